@@ -1,0 +1,21 @@
+"""The errors that the package raises."""
+
+
+class InputError(ValueError):
+    """An argument or a file cannot be used. The message names the cause and the way out."""
+
+
+class InfeasibleError(ValueError):
+    """No allocation meets every constraint.
+
+    `family` names the constraints at fault, and `conflicts` the other families that they contradict.
+    """
+
+    def __init__(self, message: str, family: str = "", conflicts: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.family = family
+        self.conflicts = conflicts
+
+
+class SolverError(RuntimeError):
+    """The solver stopped without a usable optimum: out of time, unbounded, or inaccurate."""

@@ -1,0 +1,1 @@
+"""The linear programs, and the one module that talks to a solver."""

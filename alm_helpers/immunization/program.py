@@ -1,0 +1,57 @@
+"""A linear program as data: objectives, named families of constraints, and bounds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .._checks import Array
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """A family of rows, lower ≤ matrix·x ≤ upper. The matrix may be dense or sparse.
+
+    `remedy` is what an `InfeasibleError` advises when this family is at fault. A `definition` only gives a
+    name to a quantity, so it is never blamed and has no shadow price.
+    """
+
+    family: str
+    matrix: Any
+    lower: ArrayLike = -np.inf
+    upper: ArrayLike = np.inf
+    labels: Sequence[Any] | Array | None = None
+    remedy: str = ""
+    definition: bool = False
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimize or maximize objective·x, subject to the constraints and lower ≤ x ≤ upper.
+
+    Among equal optima, the one with the least tie_break·x is taken, for each of `tie_breaks` in turn. List the
+    most basic constraints first: if there is no solution, the first family that cannot be added is blamed.
+    """
+
+    objective: Array
+    constraints: Sequence[Constraints]
+    maximize: bool = False
+    tie_breaks: Sequence[Array] = ()
+    lower: ArrayLike = 0.0
+    upper: ArrayLike = np.inf
+
+
+@dataclass(frozen=True)
+class Solution:
+    """An optimum that has been checked against its constraints.
+
+    `shadow_prices`, by family and row, is the change in the objective for one unit more on that row's bound.
+    """
+
+    x: Array
+    objective: float
+    shadow_prices: pd.Series
+    solver: str

@@ -1,0 +1,1 @@
+"""Curves, short-rate models, their estimation, and lattices."""

@@ -1,0 +1,1 @@
+"""Printed against computed; tables; figures. Only the notebooks and the command line use this."""
