@@ -8,8 +8,12 @@ class InputError(ValueError):
 class InfeasibleError(ValueError):
     """No allocation meets every constraint.
 
-    `family` names the constraints at fault, and `conflicts` the other families that they contradict.
+    `family` names the constraints at fault, and `conflicts` the other families that they contradict. The
+    portfolio programs also set `nearest_margin` and `nearest_surplus`, where changing that input alone works.
     """
+
+    nearest_margin: float | None = None
+    nearest_surplus: float | None = None
 
     def __init__(self, message: str, family: str = "", conflicts: tuple[str, ...] = ()) -> None:
         super().__init__(message)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array, issparse
 
 from .._checks import Array
 
@@ -26,6 +27,11 @@ class Constraints:
     labels: Sequence[Any] | Array | None = None
     remedy: str = ""
     definition: bool = False
+
+    @property
+    def sparse(self) -> Any:
+        """The matrix in compressed rows."""
+        return csr_array(self.matrix if issparse(self.matrix) else np.atleast_2d(self.matrix), dtype=float)
 
 
 @dataclass(frozen=True)

@@ -104,7 +104,7 @@ def _scaled_cost(cost: Array) -> Array:
 
 def _scale(program: Program) -> tuple[_Scaled, Array, float]:
     """The program with each row's largest entry near 1; the rows' divisors; and the unit of x."""
-    blocks = [_rows(family) for family in program.constraints]
+    blocks = [family.sparse for family in program.constraints]
     matrix = sparse.vstack(blocks, format="csr")
     finite("the constraint matrix", matrix.data)
     pairs = list(zip(program.constraints, blocks, strict=True))
@@ -127,14 +127,10 @@ def _scale(program: Program) -> tuple[_Scaled, Array, float]:
     )
 
 
-def _rows(family: Constraints) -> Any:
-    return sparse.csr_array(family.matrix if sparse.issparse(family.matrix) else np.atleast_2d(family.matrix))
-
-
 def _by_row(values: Array, families: Sequence[Constraints]) -> pd.Series:
     names, labels, shown = [], [], []
     for family in families:
-        rows = _rows(family).shape[0]
+        rows = family.sparse.shape[0]
         names += [family.family] * rows
         labels += list(range(rows) if family.labels is None else family.labels)
         shown += [not family.definition] * rows
@@ -182,7 +178,7 @@ def _optimal_face(lp: _Scaled, x: Array, duals: Array) -> _Scaled:
 
 def _blame(lp: _Scaled, families: Sequence[Constraints], backend: _Backend) -> Exception:
     """Find the first family that cannot be added, and the fewest earlier ones that it contradicts."""
-    owner = np.repeat(np.arange(len(families)), [_rows(family).shape[0] for family in families])
+    owner = np.repeat(np.arange(len(families)), [family.sparse.shape[0] for family in families])
     definitions = [i for i, family in enumerate(families) if family.definition]
     suspects = [i for i, family in enumerate(families) if not family.definition]
 
@@ -191,12 +187,16 @@ def _blame(lp: _Scaled, families: Sequence[Constraints], backend: _Backend) -> E
         rows = lp.matrix[keep], lp.row_lower[keep], lp.row_upper[keep]
         return _solve_precisely(_Scaled(0 * lp.cost, *rows, lp.lower, lp.upper), backend) is not None
 
+    if not suspects:
+        return InfeasibleError("No allocation meets the constraints.")
     last = next((n for n in range(len(suspects) - 1) if not feasible(suspects[: n + 1])), len(suspects) - 1)
     culprit, others = families[suspects[last]], suspects[:last]
     for other in list(others):
         if not feasible([i for i in others if i != other] + [suspects[last]]):
             others.remove(other)
-    conflicts = tuple(families[i].family for i in others)
+    conflicts = tuple(
+        dict.fromkeys(families[i].family for i in others if families[i].family != culprit.family)
+    )
     together = f" together with the {' and '.join(conflicts)} constraints" if conflicts else ""
     message = f"No allocation meets the {culprit.family} constraints{together}. {culprit.remedy}"
     return InfeasibleError(message.strip(), culprit.family, conflicts)

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -12,11 +12,24 @@ from .._checks import Array, number
 from ..errors import InputError
 from ._riccati import STEP, integrals
 from .model import ShortRateModel
+from .simulation import Stepper, gaussian_step, square_root_step
+
+if TYPE_CHECKING:
+    from .estimation import Fit
 
 
 @dataclass(frozen=True)
 class _Affine(ShortRateModel):
     """In both models ln P = −bt − (r − b)B + ½v∫B², where v is the variance rate of r at r = b."""
+
+    _power: ClassVar[float]
+
+    @classmethod
+    def fit(cls, history: pd.Series, dt: float | None = None) -> "Fit":
+        """Estimate a, b and σ by exact likelihood from rates indexed by date, or `dt` years apart."""
+        from .estimation import fit_likelihood  # SciPy's optimizers are slow to import
+
+        return fit_likelihood(cls, history, dt, cls._power)
 
     @abstractmethod
     def _b(self, t: Array) -> Array:
@@ -41,6 +54,8 @@ class _Affine(ShortRateModel):
 class Vasicek(_Affine):
     """Vasicek (1977): dr = a(b − r) dt + σ dz. Rates may be negative, and a may be 0."""
 
+    _power: ClassVar[float] = 0.0
+
     def discount(self, t: ArrayLike) -> Array:
         """P(t) = exp(−rB − ab∫B + ½σ²∫B²), with B = (1 − e^(−at))/a. Array parameters broadcast."""
         b, first, second = integrals(self.a, 0.0, self._maturities(t))
@@ -53,6 +68,9 @@ class Vasicek(_Affine):
         """The process that k·r follows: Vasicek(kr, a, kb, kσ)."""
         k = number("k", k, above=0)
         return replace(self, r=k * self.r, b=k * self.b, sigma=k * self.sigma)
+
+    def _stepper(self, dt: float) -> Stepper:
+        return gaussian_step(self.a, self.b, self.sigma, 0, dt)
 
     def _b(self, t: Array) -> Array:
         return integrals(self.a, 0.0, t)[0]
@@ -71,6 +89,7 @@ class Vasicek(_Affine):
 class CIR(_Affine):
     """Cox, Ingersoll and Ross (1985): dr = a(b − r) dt + σ√r dz. The Feller condition is not required."""
 
+    _power: ClassVar[float] = 0.5
     _non_negative: ClassVar[tuple[str, ...]] = ("r", "a", "b", "sigma")
 
     def discount(self, t: ArrayLike) -> Array:
@@ -93,6 +112,9 @@ class CIR(_Affine):
         """The process that k·r follows: CIR(kr, a, kb, √k·σ)."""
         k = number("k", k, above=0)
         return replace(self, r=k * self.r, b=k * self.b, sigma=k**0.5 * self.sigma)
+
+    def _stepper(self, dt: float) -> Stepper:
+        return square_root_step(self.a, self.b, self.sigma, dt)
 
     def _b(self, t: Array) -> Array:
         return integrals(self.a, self.sigma**2, t)[0]

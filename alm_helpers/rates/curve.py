@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,6 +32,7 @@ class ZeroCurve:
     times: Array
     rates: Array
     compounding: str
+    attrs: dict[str, Any] = field(repr=False)  # as in pandas: read_curve leaves its notes and the date here
     _log_prices: Array = field(repr=False)
 
     def __init__(self, times: ArrayLike, rates: ArrayLike, compounding: str = "continuous") -> None:
@@ -52,7 +53,9 @@ class ZeroCurve:
             choices = ", ".join(["continuous", *PERIODS_A_YEAR])
             raise InputError(f"compounding is {compounding!r}; choose one of {choices}.")
         t.flags.writeable = y.flags.writeable = False
-        vars(self).update(times=t, rates=y, compounding=compounding, _log_prices=np.r_[0, -force * t])
+        vars(self).update(
+            times=t, rates=y, compounding=compounding, attrs={}, _log_prices=np.r_[0, -force * t]
+        )
 
     def discount(self, t: ArrayLike) -> Array:
         """P(t), today's price of 1 paid in t years."""

@@ -2,6 +2,7 @@
 
 from .figures import COLOURS, axes, explore, label_lines
 from .locations import DATA
-from .output import Output
+from .output import Output, verify
+from .scorecard import Scorecard
 
-__all__ = ["COLOURS", "DATA", "Output", "axes", "explore", "label_lines"]
+__all__ = ["COLOURS", "DATA", "Output", "Scorecard", "axes", "explore", "label_lines", "verify"]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from IPython.display import Image
 
@@ -42,3 +43,10 @@ class Output:
             path = Path(self.folder, kind, self.notebook, file_name)
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
+
+
+def verify(claim: str, holds: Any) -> None:
+    """Print a claim that has just been computed to be true, or stop the notebook if it is false."""
+    if not np.all(holds):
+        raise AssertionError(f"This does not hold: {claim}")
+    print(f"Checked: {claim}")

@@ -1,0 +1,184 @@
+"""A CSV or xlsx file as rows of cells. Nothing is interpreted yet."""
+
+import codecs
+import csv
+import datetime as dt
+import io
+import re
+import warnings
+import zipfile
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+
+MAX_BYTES = 50_000_000
+MAX_UNPACKED_BYTES = 250_000_000
+MAX_ROWS = 500_000
+MAX_COLUMNS = 2_000
+
+Cell = str | float | dt.date  # "" when empty
+
+
+class Percent(float):
+    """A workbook number shown with a percent sign. Its value is already a decimal."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Rows by their numbers in the file, without the blank ones. `place` names the sheet in messages."""
+
+    place: str
+    rows: list[tuple[int, list[Cell]]]
+    name: str = ""
+    delimiter: str = ""
+
+
+def read_bytes(path: str | Path) -> bytes:
+    """The file's content, unless it is missing or too large."""
+    try:
+        with open(path, "rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the name and the folder.") from None
+    if len(content) > MAX_BYTES:
+        raise InputError(
+            f"{Path(path).name} is over the limit of {MAX_BYTES // 10**6} MB; keep only what is needed."
+        )
+    return content
+
+
+def load(path: str | Path, sheet: str | None = None, encoding: str | None = None) -> list[Sheet]:
+    """The one sheet of a text file; or a workbook's visible sheets, or the one named."""
+    content, name = read_bytes(path), Path(path).name
+    if content.startswith(b"PK\x03\x04"):
+        return _workbook(content, name, sheet)
+    if content.startswith((b"\xd0\xcf\x11\xe0", b"%PDF", b"\x1f\x8b")):
+        raise InputError(f"{name} is an old or locked workbook, a PDF or an archive; save it as CSV or xlsx.")
+    return [_delimited(_decode(content, name, encoding), name)]
+
+
+def _decode(content: bytes, name: str, encoding: str | None) -> str:
+    if encoding:
+        candidates = [encoding]
+    elif content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        candidates = ["utf-32"]
+    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        candidates = ["utf-16"]
+    elif content[:400].count(0) > len(content[:400]) / 4:  # UTF-16 without its mark
+        candidates = ["utf-16-le" if content[1:400:2].count(0) > content[:400:2].count(0) else "utf-16-be"]
+    else:
+        candidates = ["utf-8", "cp1252", "latin-1"]
+    for candidate in candidates:
+        try:
+            text = content.decode(candidate).replace("\ufeff", "").rstrip("\x1a\0")
+        except (UnicodeError, LookupError):
+            continue
+        if "\0" not in text:
+            return text
+    raise InputError(f'{name} is not text in {candidates[0]}; save it as CSV or xlsx, or pass encoding="…".')
+
+
+def _too_large(name: str) -> InputError:
+    return InputError(
+        f"{name} is over the limit of {MAX_ROWS:,} rows or {MAX_COLUMNS:,} columns; cut it down."
+    )
+
+
+def _delimited(text: str, name: str) -> Sheet:
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > MAX_ROWS:
+        raise _too_large(name)
+
+    def reader(source: str, delimiter: str, strict: bool = False) -> Any:
+        return csv.reader(io.StringIO(source), delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+    def regularity(delimiter: str) -> int:
+        rows = reader(text[:100_000], delimiter)
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        split = sum(widths.values())
+        return split if delimiter == "," else 2 * split  # commas also appear inside numbers and titles
+
+    if declared := re.match(r'"?sep=(.)"?\n', text):
+        delimiter, text = declared[1], "\n" + text[declared.end() :]
+    else:
+        delimiter = max("\t;|,", key=regularity)
+    lines, rows, start = reader(re.sub(r'" +(?=[,;\t|\n])', '"', text), delimiter, strict=True), [], 1
+    try:
+        for line in lines:
+            if len(line) > MAX_COLUMNS:
+                raise _too_large(name)
+            if any(cells := [cell.strip() for cell in line]):
+                rows.append((start, cells))
+            start = lines.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{name}, row {start}: {error}; look for a stray quotation mark.") from None
+    return Sheet(name, rows, delimiter=delimiter)
+
+
+def _workbook(content: bytes, name: str, wanted: str | None) -> list[Sheet]:
+    import openpyxl
+
+    try:
+        if (
+            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
+            > MAX_UNPACKED_BYTES
+        ):
+            raise InputError(
+                f"{name} unpacks to over {MAX_UNPACKED_BYTES // 10**6} MB; save the sheet as CSV."
+            )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only)
+                for only in (True, False)
+            )
+            titles = [page.title for page in values.worksheets if wanted or page.sheet_state == "visible"]
+            chosen = [title for title in titles if not wanted or title.casefold() == str(wanted).casefold()]
+            if not chosen:
+                raise InputError(f"{name} has no sheet {wanted!r}; pass sheet= one of {', '.join(titles)}.")
+            places = [name if len(titles) == 1 else f'{name}, sheet "{title}"' for title in chosen]
+            return [
+                _worksheet(values[t], formulas[t], place) for t, place in zip(chosen, places, strict=True)
+            ]
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets zip, XML and key errors through
+        raise InputError(
+            f"{name} is not a readable xlsx workbook ({error}); save it again as xlsx or CSV."
+        ) from None
+
+
+def _worksheet(values: Any, formulas: Any, place: str) -> Sheet:
+    values.reset_dimensions()  # some programs record the wrong size, which would drop rows
+    formulas.reset_dimensions()
+    rows = []
+    for number, (line, written) in enumerate(zip(values.rows, formulas.values, strict=True), start=1):
+        cells = [_cell(cell, formula) for cell, formula in zip(line, written, strict=True)]
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            if number > MAX_ROWS or len(cells) > MAX_COLUMNS:
+                raise _too_large(place)
+            rows.append((number, cells))
+    return Sheet(place, rows, name=values.title)
+
+
+def _cell(cell: Any, formula: Any) -> Cell:
+    value = cell.value
+    if (
+        value is None
+    ):  # an empty text result has type "str"; a formula never calculated must not pass for a blank
+        return (
+            ""
+            if formula is None or cell.data_type == "str"
+            else f"{formula} (not calculated: open and save it)"
+        )
+    if isinstance(value, dt.datetime):
+        return value.date()
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        scaled = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
+        return Percent(value) if scaled else float(value)
+    return value if isinstance(value, dt.date) else str(value).strip()

@@ -1,0 +1,330 @@
+"""The table reader that all the others share: find the header, pick columns, and convert them or say why not."""
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import TypedDict
+
+import numpy as np
+
+from .._checks import Array
+from ..errors import InputError
+from . import dates, numerals
+from .sheets import Cell, Percent, Sheet, load
+
+HEADER_ROWS = 100  # the header is looked for this far down
+_TOTAL = re.compile(
+    r"((grand|sub) ?)?(totals?|totaal|totale|sum|summe|gesamt)( (of|for|all|claims|amount|paid|\d+)\b.*)?"
+)
+
+
+class FileOptions(TypedDict, total=False):
+    """Settings that every reader takes, for what a file leaves open."""
+
+    sheet: str | None
+    encoding: str | None
+    decimal: str | None  # "." or ","
+    dayfirst: bool | None
+
+
+def shown(cell: Cell) -> str:
+    """A cell as text."""
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+@lru_cache(maxsize=4096)
+def words(text: str) -> str:
+    """`text` in lower case, without accents, with single spaces between its words."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", plain))
+
+
+def matches(pattern: str, heading: str) -> bool:
+    """Whether a heading is one of the pattern's names, with or without its spaces and any unit in brackets."""
+    forms = {words(heading), words(re.sub(r"\([^)]*\)|\[[^\]]*\]", " ", heading))}
+    return any(re.fullmatch(pattern.replace(" ", ""), form.replace(" ", "")) for form in forms)
+
+
+def has(pattern: str) -> Callable[[list[str]], bool]:
+    """A test for a header row: one of its cells has such a name."""
+    return lambda headings: any(matches(pattern, heading) for heading in headings)
+
+
+def is_missing(cell: Cell) -> bool:
+    """Whether a cell is empty, or holds a publisher's sign for no value."""
+    return isinstance(cell, str) and cell.lower() in numerals.MISSING
+
+
+def is_data(cell: Cell) -> bool:
+    """Whether a cell is a number or a date."""
+    return not isinstance(cell, str) or bool(numerals.readings(cell)[0] or dates.readings(cell, True))
+
+
+@dataclass
+class Table:
+    """A header and the rows beneath it. `notes` gathers what was assumed while reading."""
+
+    sheet: Sheet
+    header: list[str]
+    rows: list[tuple[int, list[Cell]]]
+    title: str
+    options: FileOptions
+    notes: list[str] = field(default_factory=list)
+
+    def error(self, problem: str, position: int | None = None) -> InputError:
+        """An error that names the file, and the row at `position`."""
+        row = "" if position is None else f", row {self.rows[position][0]}"
+        return InputError(f"{self.sheet.place}{row}: {problem}")
+
+    def require(self, good: Sequence[bool] | np.ndarray, column: int, problem: str) -> None:
+        """Stop at the first row that is not `good`, quoting its cell."""
+        if not all(good):
+            position = int(np.argmin(good))
+            raise self.error(f'"{shown(self.rows[position][1][column])[:80]}" {problem}', position)
+
+    def find(self, pattern: str, skip: Sequence[int | None] = ()) -> list[int]:
+        """The columns with such a name."""
+        return [n for n, heading in enumerate(self.header) if n not in skip and matches(pattern, heading)]
+
+    def choose(self, candidates: Sequence[int], what: str, option: str, chosen: str | None = None) -> int:
+        """The column that the user has `chosen`, or else the only candidate."""
+        if chosen is not None:
+            exact = [n for n, heading in enumerate(self.header) if heading == chosen]
+            candidates = exact or [
+                n for n, heading in enumerate(self.header) if words(heading) == words(str(chosen))
+            ]
+        if len(candidates) == 1:
+            return candidates[0]
+        names = [f'"{self.header[n][:60]}"' for n in candidates or range(len(self.header)) if self.header[n]]
+        listed = ", ".join(names[:16]) + (", …" if len(names) > 16 else "")
+        way_out = (
+            f'pass {option}="…" with its name' if option and len(set(names)) > 1 else "rename the columns"
+        )
+        if candidates:
+            raise self.error(f"the {what} could be in any of the columns {listed}; {way_out}.")
+        wanted = f"the {what}" if chosen is None else f'"{chosen}"'
+        raise self.error(f"there is no column for {wanted} among {listed}; {way_out}.")
+
+    def numeric_columns(self, skip: Sequence[int | None] = ()) -> list[int]:
+        """The named columns that hold some number."""
+        return [
+            n
+            for n, heading in enumerate(self.header)
+            if heading
+            and n not in skip
+            and any(
+                isinstance(c, float) or (isinstance(c, str) and numerals.readings(c)[0])
+                for c in self.cells(n)
+            )
+        ]
+
+    def cells(self, column: int) -> list[Cell]:
+        return [row[column] for _, row in self.rows]
+
+    def keep(self, wanted: Sequence[bool] | np.ndarray) -> None:
+        """Drop the other rows."""
+        self.rows = [row for row, keep in zip(self.rows, wanted, strict=True) if keep]
+        if not self.rows:
+            raise self.error("there are no rows of data under the header.")
+
+    def drop_totals(self, key: int) -> None:
+        """Drop totals, which have no value in the `key` column; repeated headers; and notes below the table."""
+
+        def is_total(row: list[Cell]) -> bool:
+            labels = (words(cell) for cell in row if isinstance(cell, str) and cell[:1].isalpha())
+            return not is_data(row[key]) and any(map(_TOTAL.fullmatch, labels))
+
+        wanted = [not is_total(row) and row != self.header for _, row in self.rows]
+        for n in reversed(range(len(wanted))):
+            filled = [cell for cell in self.rows[n][1] if cell != ""]
+            if wanted[n] and (any(map(is_data, filled)) or shown(filled[0])[0].isdigit()):
+                break
+            wanted[n] = False
+        if dropped := [str(number) for (number, _), keep in zip(self.rows, wanted, strict=True) if not keep]:
+            self.notes.append(f"Left out as totals, headers or notes: row {', '.join(dropped[:20])}.")
+        self.keep(wanted)
+        if self.sheet.delimiter:
+            width = len(self.header)
+            if stray := next((n for n, (_, row) in enumerate(self.rows) if any(row[width:])), -1) + 1:
+                raise self.error(
+                    "it has more cells than the header; name every column, and put quotation marks around "
+                    f"values that contain {self.sheet.delimiter!r}.",
+                    stray - 1,
+                )
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks that some number in the table can only be read with."""
+        texts = {cell for _, row in self.rows[:5000] for cell in row if isinstance(cell, str)}
+        return {next(iter(found)) for found, _ in map(numerals.readings, texts) if len(found) == 1}
+
+    def numbers(
+        self, column: int, *, blank: bool = False, small: bool = False, percent: bool = False
+    ) -> Array:
+        """The column as floats. `blank` lets cells be missing (NaN); `small` says that all are below 1000.
+
+        With `percent`, a percent sign is allowed and divides by 100.
+        """
+        cells = self.cells(column)
+        parsed = [
+            numerals.readings(c)
+            if isinstance(c, str)
+            else (dict.fromkeys(".,", c) if isinstance(c, float) else {}, False)
+            for c in cells
+        ]
+        fine = [
+            bool(found and (percent or not sign)) or (blank and is_missing(c))
+            for c, (found, sign) in zip(cells, parsed, strict=True)
+        ]
+        self.require(
+            fine,
+            column,
+            f'in column "{self.header[column][:60]}" is not a number; correct it or remove the row.',
+        )
+        options = [
+            {m: v for m, v in found.items() if not small or abs(v) < 1000} or found for found, _ in parsed
+        ]
+        mark = self.options.get("decimal") or self._decimal_mark(cells, options)
+        self.require(
+            [not found or mark in found for found, _ in parsed],
+            column,
+            f'does not use "{mark}" as its decimal mark, as the others do; correct it, or pass decimal="…".',
+        )
+        return np.array([found.get(mark, np.nan) / (100 if sign else 1) for found, sign in parsed])
+
+    def _decimal_mark(self, cells: list[Cell], options: list[dict[str, float]]) -> str:
+        if certain := [next(iter(found)) for found in options if len(found) == 1]:
+            return max(".,", key=certain.count)
+        doubtful = [n for n, found in enumerate(options) if len(set(found.values())) > 1]
+        if not doubtful or len(self._marks) == 1:
+            return min(self._marks) if doubtful else "."
+        if self.sheet.delimiter == "," and not self._marks and all("," in str(cells[n]) for n in doubtful):
+            self.notes.append(f'Commas separate the columns, so "{cells[doubtful[0]]}" is read as thousands.')
+            return "."
+        small, large = sorted(options[doubtful[0]].values(), key=abs)
+        raise self.error(
+            f'"{cells[doubtful[0]]}" could be {large:g} or {small:g}; pass decimal="," or decimal=".".',
+            doubtful[0],
+        )
+
+    def rates(
+        self, columns: Sequence[int], units: str | None, hint: str | None = None, option: str = "units"
+    ) -> Array:
+        """The columns as decimals, a row a column, with NaN where missing. `hint` is the publisher's unit."""
+        if units not in (None, "percent", "decimal"):
+            raise InputError(f'{option} is {units!r}; choose "percent" or "decimal".')
+        values = np.array([self.numbers(n, blank=True, small=True, percent=True) for n in columns])
+        signed = np.array([[isinstance(c, Percent) or "%" in str(c) for c in self.cells(n)] for n in columns])
+        bare = np.where(signed, 0, abs(np.nan_to_num(values)))
+        divisor = 100 if units == "percent" else 1
+        if units is None and bare.any():
+            headings = " ".join(self.header[n] for n in columns).lower()
+            where, position = np.unravel_index(bare.argmax(), bare.shape)
+            whole_percents = (bare > 0).sum() >= 12 and np.allclose(bare * 100, np.round(bare * 100))
+            if re.search(r"\bbps?\b|basis point", words(headings)):
+                divisor = 10_000
+            elif re.search("%|percent|per cent|pct", headings) or hint == "percent" or bare.max() > 1:
+                divisor = 100
+            elif (
+                "decimal" not in headings
+                and hint is None
+                and (
+                    bare.max() > 0.2
+                    or signed.any()
+                    or whole_percents
+                    or re.search("%|percent", self.title.lower())
+                )
+            ):
+                top = values[where, position]
+                raise self.error(
+                    f'{top:g} could be {top:g}% or {100 * top:g}%; pass {option}="percent" or {option}="decimal".',
+                    int(position),
+                )
+            name = {1: "decimals (0.05 is 5%)", 100: "percentages", 10_000: "basis points"}[divisor]
+            self.notes.append(f"Rates are read as {name}.")
+        values = np.where(signed, values, values / divisor)
+        for n, row in zip(columns, values, strict=True):
+            self.require(
+                ~(abs(row) >= 1), n, f'is a rate of 100% or more; correct it, or pass {option}="percent".'
+            )
+        return values
+
+    def dates(self, column: int, *, future: bool, dayfirst: bool | None = None) -> list[dt.date]:
+        """The column as dates. `dayfirst` is the publisher's habit, used if the dates themselves do not settle it."""
+
+        def read(cell: Cell) -> dict[bool, dt.date]:
+            if re.fullmatch(r"[1-9]\d{4}(\.\d+)?", shown(cell)):  # a spreadsheet's day number
+                cell = dt.date(1899, 12, 30) + dt.timedelta(int(float(shown(cell))))
+            return (
+                dict.fromkeys((True, False), cell)
+                if isinstance(cell, dt.date)
+                else dates.readings(shown(cell), future)
+            )
+
+        options = [read(cell) for cell in self.cells(column)]
+        self.require(
+            [*map(bool, options)], column, "is not a date; write it as year-month-day, such as 2025-12-31."
+        )
+        order = self.options.get("dayfirst")
+        if order is None:
+            order = next((next(iter(found)) for found in options if len(found) == 1), dayfirst)
+        if order is None:
+            clear = [len(set(found.values())) == 1 for found in options]
+            self.require(
+                clear, column, "could have the day or the month first; pass dayfirst=True or dayfirst=False."
+            )
+        first = "day" if order else "month"
+        self.require(
+            [bool(order) in found for found in options],
+            column,
+            f"does not have the {first} first; correct it.",
+        )
+        return [found[bool(order)] for found in options]
+
+
+def table_at(sheet: Sheet, start: int, options: FileOptions, stop: int | None = None) -> Table:
+    """The table whose header is the sheet's non-blank row number `start`, from 0."""
+    header = [shown(cell) for cell in sheet.rows[start][1]]
+    rows = [(number, row + [""] * (len(header) - len(row))) for number, row in sheet.rows[start + 1 : stop]]
+    title = " ".join(shown(cell) for _, row in sheet.rows[:start] for cell in row if cell != "")
+    return Table(sheet, header, rows, title, options)
+
+
+def load_sheets(path: str | Path, options: FileOptions) -> list[Sheet]:
+    """Check the options, and load the file."""
+    if unknown := set(options) - set(FileOptions.__annotations__):
+        raise InputError(f"There is no option {unknown.pop()!r}; see the reader's help for its options.")
+    if options.get("decimal") not in (None, ".", ","):
+        raise InputError(f'decimal is {options["decimal"]!r}; choose "." or ",".')
+    return load(path, options.get("sheet"), options.get("encoding"))
+
+
+def find_table(
+    sheets: list[Sheet], is_header: Callable[[list[str]], bool], expected: str, options: FileOptions
+) -> Table:
+    """The one table in the file whose header passes `is_header`."""
+    tables = []
+    for sheet in sheets:
+        starts = [
+            n
+            for n, (_, row) in enumerate(sheet.rows[:HEADER_ROWS])
+            if sum(cell != "" for cell in row) > 1 and is_header([shown(cell) for cell in row])
+        ]
+        # A line such as "Date, 2025-12-31" above the header looks like one; a real header holds no values.
+        plain = [n for n in starts if not any(map(is_data, sheet.rows[n][1]))]
+        over_data = [n for n in plain if any(is_data(c) for _, row in sheet.rows[n + 1 : n + 2] for c in row)]
+        if starts:
+            tables.append(table_at(sheet, (over_data or plain or starts)[0], options))
+    if len(tables) > 1:
+        names = ", ".join(f'"{table.sheet.name}"' for table in tables)
+        raise InputError(
+            f'{sheets[0].place.split(", sheet")[0]}: the sheets {names} could each be meant; pass sheet="…".'
+        )
+    if not tables:
+        raise InputError(f"{sheets[0].place}: found no header; add a row that names the columns, {expected}.")
+    return tables[0]

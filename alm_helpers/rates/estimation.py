@@ -1,0 +1,202 @@
+"""Short-rate models estimated from a history of rates, with standard errors.
+
+Two cautions apply to every fit. Mean reversion is overestimated in short samples, by about 4/T for T years of
+data. And a history gives real-world parameters, not the risk-neutral ones that price bonds.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq, minimize
+from scipy.special import ive
+
+from .._checks import Array, finite, number
+from ..errors import InputError
+from .model import ShortRateModel
+from .simulation import decay
+
+LogDensity = Callable[[float, float, float, Array, Array, Array], Array]  # a, ab, σ, rates before, after, Δt
+
+
+@dataclass(frozen=True)
+class Fit:
+    """An estimated `model`, which starts from the last rate observed, and the `covariance` of its estimates.
+
+    `log_likelihood` is conditional on the first rate. The method of moments has none.
+    """
+
+    model: ShortRateModel
+    covariance: pd.DataFrame
+    log_likelihood: float | None
+    observations: int
+
+    @property
+    def standard_errors(self) -> pd.Series:
+        """By parameter."""
+        return pd.Series(np.sqrt(np.diag(self.covariance)), self.covariance.index, name="standard error")
+
+
+def years_between(dates: pd.Index) -> Array:
+    """The gaps in years. Monthly and quarterly dates are whole twelfths apart; numbers are years already."""
+    if pd.api.types.is_numeric_dtype(dates):
+        return np.diff(finite("the history's times", dates))
+    if isinstance(dates, pd.PeriodIndex):
+        dates = dates.to_timestamp()
+    if dates.inferred_type not in ("datetime64", "datetime", "date") or dates.hasnans:
+        raise InputError("Index the history by dates or by years, with none missing; or pass dt.")
+    dates = pd.DatetimeIndex(dates)
+    months = np.diff(dates.year * 12 + dates.month)
+    if (dates.is_month_end.all() or dates.day.nunique() == 1) and months.all():
+        return months / 12
+    return np.diff(dates.to_numpy(dtype="datetime64[s]")).astype(float) / (365.25 * 86400)
+
+
+def _transitions(history: Any, dt: float | None, positive_for: str = "") -> tuple[Array, Array, Array]:
+    """Each rate, the next one, and the years between them."""
+    history = pd.Series(history).sort_index()
+    if dt is None and isinstance(history.index, pd.RangeIndex):
+        raise InputError("The history has no dates; index it by date, or pass dt, such as dt=1/12.")
+    if history.index.has_duplicates:
+        raise InputError(
+            f"The history has two rates at {history.index[history.index.duplicated()][0]}; keep one."
+        )
+    rates = finite("the history", history.to_numpy())
+    if rates.size < 12:
+        raise InputError(f"The history has {rates.size} rates; a fit needs at least 12.")
+    if np.median(abs(rates)) >= 1:
+        raise InputError("The history looks like percentages; divide it by 100.")
+    if positive_for and (bad := history.index[rates <= 0]).size:
+        raise InputError(
+            f"{positive_for} needs positive rates, but {bad.size} are zero or negative, the first at "
+            f"{str(bad[0]).removesuffix(' 00:00:00')}. Fit Vasicek, or leave those dates out."
+        )
+    gaps = years_between(history.index) if dt is None else np.full(rates.size - 1, number("dt", dt, above=0))
+    return rates[:-1], rates[1:], gaps
+
+
+def _no_reversion(a: float) -> InputError:
+    return InputError(
+        f"The history shows no mean reversion (the speed a comes out at {a:.3g}), so it has no long-run mean. "
+        "Use a longer history, one in which rates both rise and fall."
+    )
+
+
+def _regress(before: Array, after: Array, dt: Array, weights: Array) -> tuple[float, float, Array]:
+    """a and ab in Δr = (ab − a·r)Δt + ε, from Σ w·ε = Σ w·r·ε = 0; and the residuals ε."""
+    if np.ptp(before) < 1e-12:
+        raise InputError("The rate never changes in this history, so there is nothing to estimate.")
+    terms, tests = np.array([-before * dt, dt]), np.array([before, np.ones(before.size)]) * weights
+    a, pull = np.linalg.solve(tests @ terms.T, tests @ (after - before))
+    residuals = after - before - (pull - a * before) * dt
+    if abs(residuals).max() < 1e-12:
+        raise (
+            _no_reversion(a) if a < 1e-9 else InputError("The history has no random part to estimate σ from.")
+        )
+    return a, pull, residuals
+
+
+def vasicek_log_density(a: float, pull: float, sigma: float, before: Array, after: Array, dt: Array) -> Array:
+    """The next rate is normal."""
+    mean, variance = before * np.exp(-a * dt) + pull * decay(a, dt), sigma**2 * decay(2 * a, dt)
+    return -(np.log(2 * np.pi * variance) + (after - mean) ** 2 / variance) / 2
+
+
+def cir_log_density(a: float, pull: float, sigma: float, before: Array, after: Array, dt: Array) -> Array:
+    """The next rate is a scaled non-central chi-square."""
+    c, order = 2 / (sigma**2 * decay(a, dt)), 2 * pull / sigma**2 - 1
+    u, v = c * before * np.exp(-a * dt), c * after
+    z = 2 * np.sqrt(u * v)
+    bessel = np.log(ive(order, z))  # ln I − z
+    if not (usable := np.isfinite(bessel)).all():  # it underflows at large orders: use Debye's expansion
+        s = np.hypot(order, z)
+        series = np.log1p((3 - 5 * (order / s) ** 2) / (24 * s))
+        debye = order**2 / (s + z) + order * np.log(z / (order + s)) - np.log(2 * np.pi * s) / 2 + series
+        bessel = np.where(usable, bessel, debye)
+    return np.log(c) - (np.sqrt(u) - np.sqrt(v)) ** 2 + order / 2 * np.log(v / u) + bessel
+
+
+def _jacobian(function: Callable[[Array], Any], x: Array, h: Array) -> Array:
+    columns = [(function(x + step) - function(x - step)) / (2 * step.sum()) for step in np.diag(h)]
+    return np.array(columns).T
+
+
+def fit_likelihood(kind: type[ShortRateModel], history: pd.Series, dt: float | None, p: float) -> Fit:
+    """Maximize the exact likelihood of Vasicek (p = 0) or CIR (p = ½). The covariance is the inverse information."""
+    before, after, gaps = _transitions(history, dt, "CIR" if p else "")
+    density: LogDensity = cir_log_density if p else vasicek_log_density
+    weights = before ** (-2 * p)
+    a, pull, residuals = _regress(before, after, gaps, weights)
+    sigma = np.sqrt(np.mean(weights * residuals**2 / gaps))
+    # The search runs over a, ab and ln σ, so a may pass through 0. Its axes are the regression's standard errors.
+    terms = np.array([-before, np.ones(before.size)])
+    axes = np.diag([0, 0, (2 * before.size) ** -0.5])
+    axes[:2, :2] = sigma * np.linalg.cholesky(np.linalg.inv(terms * weights * gaps @ terms.T))
+    start = np.array([a, max(pull, sigma**2 / 10) if p else pull, np.log(sigma)])
+
+    def loss(x: Array) -> float:
+        a, pull, log_sigma = start + axes @ x
+        with np.errstate(all="ignore"):
+            total = density(a, pull, np.exp(log_sigma), before, after, gaps).sum()
+        return -total if np.isfinite(total) and not (p and pull <= 0) else 1e100
+
+    options = {
+        "initial_simplex": np.vstack([np.zeros(3), np.eye(3)]),
+        "xatol": 1e-6,
+        "fatol": 1e-8,
+        "maxfev": 3000,
+    }
+    best = minimize(loss, np.zeros(3), method="Nelder-Mead", options=options)
+    a, pull, log_sigma = start + axes @ best.x
+    if a <= 1e-9:
+        raise _no_reversion(a)
+    if p and pull < 1e-3 * abs(axes[1]).max():
+        raise InputError(
+            "The history falls toward zero with no positive long-run mean; fit Vasicek, or a longer one."
+        )
+    h = np.full(3, min(1e-2, pull / abs(axes[1]).max() / 5) if p else 1e-2)
+    information = _jacobian(lambda x: _jacobian(loss, x, h), best.x, h)
+    if not best.success or a * gaps.min() > 10 or np.linalg.eigvalsh(information).min() <= 1e-9:
+        raise InputError(
+            "The likelihood has no clear maximum: each rate says too little about the next. Use closer dates."
+        )
+    sigma = np.exp(log_sigma)
+    change = np.array([[1, 0, 0], [-pull / a**2, 1 / a, 0], [0, 0, sigma]]) @ axes  # to a, b and σ
+    names = ["a", "b", "sigma"]
+    covariance = pd.DataFrame(change @ np.linalg.inv(information) @ change.T, names, names)
+    return Fit(kind(after[-1], a, pull / a, sigma), covariance, float(-best.fun), before.size + 1)
+
+
+def fit_moments(kind: Callable[..., ShortRateModel], history: pd.Series, dt: float | None) -> Fit:
+    """With ε = Δr − a(b − r)Δt and η = ε² − σ²r²ᵖΔt, set the means of ε, εr, η and ηr to zero."""
+    before, after, gaps = _transitions(history, dt, "CKLS")
+    a, pull, residuals = _regress(before, after, gaps, np.ones(before.size))
+    if a <= 1e-9:
+        raise _no_reversion(a)
+
+    def tilt(p: float) -> float:
+        return np.average(before, weights=before ** (2 * p) * gaps) - np.average(before, weights=residuals**2)
+
+    if not tilt(0) <= 0 <= tilt(5):
+        raise InputError(
+            "No p from 0 to 5 fits how volatility varies with the rate in this history; fit Vasicek."
+        )
+    p = brentq(tilt, 0, 5, xtol=1e-13)
+    if p >= 0.5 and pull < 0:
+        raise InputError(
+            "The history falls toward zero with no positive long-run mean; fit Vasicek, or a longer one."
+        )
+    estimate = np.array([a, pull / a, np.sqrt((residuals**2).sum() / (before ** (2 * p) @ gaps)), p])
+
+    def moments(x: Array) -> Array:
+        epsilon = after - before - x[0] * (x[1] - before) * gaps
+        eta = epsilon**2 - x[2] ** 2 * before ** (2 * x[3]) * gaps
+        return np.array([epsilon, epsilon * before, eta, eta * before])
+
+    slopes = _jacobian(lambda x: moments(x).sum(axis=1), estimate, 1e-5 * np.maximum(abs(estimate), 1e-3))
+    influence, names = np.linalg.solve(slopes, moments(estimate)), ["a", "b", "sigma", "p"]
+    return Fit(
+        kind(after[-1], *estimate), pd.DataFrame(influence @ influence.T, names, names), None, before.size + 1
+    )

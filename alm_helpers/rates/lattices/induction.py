@@ -1,0 +1,149 @@
+"""Forward induction (Jamshidian, 1991): fit a lattice one step at a time.
+
+Given the state prices Q of step n, choose that step's rates so that Σ Q·d = P(n + 1), where d is each node's
+discount factor. Sharing Q·d among the children gives the next state prices. `prices` holds P(0), P(1), …, with a
+column for each curve if there are several.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ..._checks import Array
+from ...errors import InputError
+from .lattice import Step
+from .trees import Binomial, Tree
+
+ITERATIONS = 100
+
+
+def _start(tree: Tree, prices: Array) -> Array:
+    state = np.zeros((tree.levels(0).size, *prices.shape[1:]))
+    state[tree.reachable(0)] = 1
+    return state
+
+
+def _column(values: Array, prices: Array) -> Array:
+    return values if prices.ndim == 1 else values[:, None]
+
+
+def _positive_forwards(prices: Array, dt: float, model: str) -> Array:
+    """Each period's forward rate times dt."""
+    forwards = np.log(prices[:-1] / prices[1:])
+    lowest = forwards.reshape(len(forwards), -1).min(axis=1)
+    if (lowest <= 0).any():
+        n = int(np.argmax(lowest <= 0))
+        raise InputError(
+            f"The forward rate in period {n + 1} (years {n * dt:g} to {(n + 1) * dt:g}) is {lowest[n] / dt:.2%}, "
+            f"and {model} cannot fit a zero or negative forward rate. Use a Ho–Lee or Hull–White lattice "
+            "(ho_lee_lattice, hull_white_lattice); or, if this is a shifted curve, a smaller shift."
+        )
+    return forwards
+
+
+def _no_fit(model: str, n: int) -> InputError:
+    return InputError(f"{model} cannot fit period {n + 1} at this volatility; lower it, or use fewer steps.")
+
+
+def normal(prices: Array, tree: Tree, spacing: float, dt: float, model: str) -> Iterator[Step]:
+    """r = level + spacing·j and d = exp(−r·dt). The level has a closed form."""
+    state = _start(tree, prices)
+    for n, target in enumerate(prices[1:]):
+        offsets = tree.levels(n) * (spacing * dt)
+        if offsets[-1] > 50:
+            raise _no_fit(model, n)
+        tilt = np.exp(-offsets)
+        scale = target / tilt.dot(state)
+        discounts = _column(tilt, prices) * scale
+        yield state, _column(offsets, prices) - np.log(scale), discounts
+        state = tree.forward(state * discounts)
+
+
+def lognormal(
+    prices: Array, tree: Tree, shape: Callable[[int], Array], dt: float, model: str, simple: bool
+) -> Iterator[Step]:
+    """r·dt = level·shape(n), with d = 1/(1 + r·dt) if `simple`, else exp(−r·dt). Newton's method finds the level.
+
+    The level over the forward rate changes smoothly from step to step. Extrapolating it gives so good a start
+    that one Newton step usually reaches machine precision.
+    """
+    forwards = _positive_forwards(prices, dt, model)
+    if simple:
+        forwards = np.expm1(forwards)
+    state = _start(tree, prices)
+    ratio: Any = 1.0
+    older = oldest = ratio
+    for n, (target, forward) in enumerate(zip(prices[1:], forwards, strict=True)):
+        growth = shape(n)
+        column, ones = _column(growth, prices), np.ones(growth.size)
+        level = forward * abs(3 * (ratio - older) + oldest)
+        for _ in range(ITERATIONS):
+            discounts = 1 / (1 + column * level) if simple else np.exp(column * -level)
+            weights = state * discounts
+            miss = ones.dot(weights) - target
+            change = miss / growth.dot(weights * discounts if simple else weights)
+            error = miss / target
+            if np.dot(error, error) < 1e-16:  # a Newton step squares the error
+                break
+            level = np.maximum(level + change, level / 4)
+        else:
+            raise _no_fit(model, n)
+        level = level + change
+        accruals = column * level
+        discounts = 1 / (1 + accruals) if simple else np.exp(-accruals)
+        yield state, accruals, discounts
+        state = tree.forward(state * discounts)
+        ratio, older, oldest = level / forward, ratio, older
+
+
+def by_yield_volatility(prices: Array, volatility: Array, dt: float, model: str) -> Iterator[Step]:
+    """Black, Derman and Toy's own fit: each step's level and spacing match a zero's price and yield volatility.
+
+    A zero's price and yield volatility fix its two prices one period on, so the induction carries two sets of
+    state prices: those seen from the down node of step 1, and from the up node.
+    """
+    if prices.ndim > 1:
+        for steps in zip(*(by_yield_volatility(p, volatility, dt, model) for p in prices.T), strict=True):
+            state, accruals, discounts = (np.stack(part, axis=-1) for part in zip(*steps, strict=True))
+            yield state, accruals, discounts
+        return
+    first = np.expm1(_positive_forwards(prices, dt, model)[:1])
+    yield np.ones(1), first, 1 / (1 + first)
+
+    tree, seen = Binomial(), np.eye(2)
+    level, spacing = np.log(first[0]), float(volatility[:1].sum() * np.sqrt(dt))
+    for n, targets in enumerate(_prices_one_period_on(prices, volatility * np.sqrt(dt)), start=1):
+        j, done = tree.levels(n), False
+        for _ in range(ITERATIONS):
+            accruals = np.exp(np.minimum(level + spacing * j, 300))
+            discounts = 1 / (1 + accruals)
+            if done:
+                break
+            miss, slope = discounts @ seen - targets, accruals * discounts**2
+            change = np.linalg.lstsq(np.c_[slope @ seen, (slope * j) @ seen], miss)[0]
+            done = abs(miss / targets).max() < 1e-13
+            level, spacing = (level, spacing) + change / max(1, abs(change[0]) + abs(change[1]) * np.sqrt(n))
+        if not done or spacing < -1e-9:
+            raise InputError(
+                f"No {model} lattice gives the {(n + 1) * dt:g}-year zero a yield volatility of "
+                f"{volatility[n - 1]:.2%} (period {n + 1}). Yield volatilities must fall with maturity, but "
+                "not too fast; change them, use fewer steps, or give short_vol instead."
+            )
+        yield seen.mean(axis=1) * prices[1], accruals, discounts
+        seen = tree.forward(seen * discounts[:, None])
+
+
+def _prices_one_period_on(prices: Array, spread: Array) -> Array:
+    """Each zero's (down, up) prices at step 1, such that ½·ln(y_up/y_down) = spread and their mean is right."""
+    periods, mean = np.arange(1.0, len(prices) - 1)[:, None], prices[2:, None] / prices[1]
+    tilt = np.exp(np.outer(spread, [-1, 1]))
+    y = np.expm1(-np.log(mean) / periods) / tilt[:, 1:]  # too low, so Newton's method rises to the root
+    for _ in range(ITERATIONS):
+        later = np.exp(-periods * np.log1p(y * tilt))
+        slope = (periods * tilt * later / (1 + y * tilt)).mean(axis=1, keepdims=True)
+        miss = later.mean(axis=1, keepdims=True) - mean
+        if (abs(miss) <= 1e-15 * mean).all():
+            break
+        y += miss / slope
+    return later

@@ -1,0 +1,102 @@
+"""The four lattice models. Each takes a curve, a number of steps, their length in years, and its volatility."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._checks import Array, count, finite, number
+from ...errors import InputError
+from ..curve import Curve
+from . import induction
+from .lattice import Lattice, Step
+from .trees import Binomial, Tree, Trinomial
+
+MAX_STEPS = 5_000  # a binomial lattice of this depth takes 300 MB
+
+
+def _grid(steps: int, dt: float) -> tuple[int, float]:
+    if (steps := count("steps", steps)) > MAX_STEPS:
+        raise InputError(f"A lattice may have {MAX_STEPS:,} steps, not {steps:,}; use a longer dt.")
+    return steps, number("dt", dt, above=0)
+
+
+def _volatility(name: str, value: ArrayLike) -> Array:
+    volatility = finite(name, value, at_least=0)
+    if (volatility > 2).any():
+        raise InputError(f"{name} is {volatility.max():g}, over 200% a year; write 20% as 0.20.")
+    return volatility
+
+
+def _growth(tree: Tree, n: int, spacing: float) -> Array:
+    """exp(spacing·j). The cap only touches nodes whose discount factor is 0 anyway."""
+    return np.exp(np.minimum(tree.levels(n) * spacing, 300))
+
+
+def bdt_lattice(
+    curve: Curve,
+    steps: int,
+    dt: float = 1.0,
+    *,
+    yield_vol: ArrayLike | None = None,
+    short_vol: ArrayLike | None = None,
+) -> Lattice:
+    """Black, Derman and Toy (1990): binomial, with lognormal rates; a step discounts by 1/(1 + r·dt).
+
+    Give one of these, as a number or as steps − 1 numbers:
+
+    - `short_vol`: ln(r_up/r_down)/(2√dt), for neighbouring nodes of steps 1, 2, …
+    - `yield_vol`: ln(y_up/y_down)/(2√dt), for the yields at step 1 of the zeros that mature at steps 2, 3, …
+    """
+    steps, dt = _grid(steps, dt)
+    model, tree = "Black–Derman–Toy", Binomial()
+    given = {k: v for k, v in {"yield_vol": yield_vol, "short_vol": short_vol}.items() if v is not None}
+    if len(given) != 1:
+        raise InputError("Give exactly one of yield_vol and short_vol.")
+    [(name, value)] = given.items()
+    volatility = _volatility(name, value)
+    if volatility.ndim and volatility.shape != (steps - 1,):
+        raise InputError(
+            f"{name} has {volatility.size} entries; give one number, or {steps - 1} for {steps} steps "
+            "(the first period's rate is known)."
+        )
+    volatility = np.full(steps - 1, volatility)
+
+    def fit(prices: Array) -> Iterator[Step]:
+        if name == "yield_vol":
+            return induction.by_yield_volatility(prices, volatility, dt, model)
+        spacing = np.r_[0, volatility] * np.sqrt(dt)
+        return induction.lognormal(
+            prices, tree, lambda n: _growth(tree, n, spacing[n]), dt, model, simple=True
+        )
+
+    return Lattice(model, curve, steps, dt, tree, fit)
+
+
+def black_karasinski_lattice(curve: Curve, steps: int, dt: float = 1.0, *, a: float, sigma: float) -> Lattice:
+    """Black and Karasinski (1991): d ln r = (θ(t) − a·ln r) dt + σ dz. Trinomial; a step discounts by exp(−r·dt)."""
+    steps, dt = _grid(steps, dt)
+    model, tree = "Black–Karasinski", Trinomial(number("a", a, at_least=0), dt, steps)
+    growth = _growth(tree, 0, number("sigma", _volatility("sigma", sigma)) * np.sqrt(dt))
+    fit = partial(induction.lognormal, tree=tree, shape=lambda n: growth, dt=dt, model=model, simple=False)
+    return Lattice(model, curve, steps, dt, tree, fit)
+
+
+def ho_lee_lattice(curve: Curve, steps: int, dt: float = 1.0, *, sigma: float) -> Lattice:
+    """Ho and Lee (1986): dr = θ(t) dt + σ dz. Binomial; rates may be negative; a step discounts by exp(−r·dt)."""
+    return _normal_lattice("Ho–Lee", curve, *_grid(steps, dt), Binomial(), sigma)
+
+
+def hull_white_lattice(curve: Curve, steps: int, dt: float = 1.0, *, a: float, sigma: float) -> Lattice:
+    """Hull and White (1990): dr = (θ(t) − a·r) dt + σ dz. Trinomial; otherwise like Ho–Lee."""
+    steps, dt = _grid(steps, dt)
+    return _normal_lattice(
+        "Hull–White", curve, steps, dt, Trinomial(number("a", a, at_least=0), dt, steps), sigma
+    )
+
+
+def _normal_lattice(model: str, curve: Curve, steps: int, dt: float, tree: Tree, sigma: float) -> Lattice:
+    spacing = number("sigma", _volatility("sigma", sigma)) * np.sqrt(dt)
+    fit = partial(induction.normal, tree=tree, spacing=spacing, dt=dt, model=model)
+    return Lattice(model, curve, steps, dt, tree, fit)

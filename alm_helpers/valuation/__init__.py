@@ -1,0 +1,1 @@
+"""Instruments and their values; duration, convexity and spreads."""
