@@ -23,3 +23,12 @@ class InfeasibleError(ValueError):
 
 class SolverError(RuntimeError):
     """The solver stopped without a usable optimum: out of time, unbounded, or inaccurate."""
+
+
+class NotebookError(RuntimeError):
+    """A notebook did not run, or a verdict got worse. `kind` and `reason` are those of the cell's own error."""
+
+    def __init__(self, message: str, kind: str = "", reason: str = "") -> None:
+        super().__init__(message)
+        self.kind = kind
+        self.reason = reason

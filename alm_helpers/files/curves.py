@@ -14,9 +14,11 @@ from ..rates.bootstrap import bootstrap
 from ..rates.curve import PERIODS_A_YEAR, ZeroCurve
 from . import panels, timing
 from .dates import as_date
-from .table import FileOptions, Table, find_table, has, is_data, load_sheets, shown, table_at, words
+from .table import FileOptions, Table, find_table, has, is_data, load_sheets, table_at, words
 
-_TERM = "(maturity|maturities|term|tenor|time|t|time to maturity|laufzeit)( (in )?(years?|yrs?|months?|days?))?"
+_TERM = (
+    "(maturity|maturities|term|tenor|time|t|time to maturity|laufzeit)( (in )?(years?|yrs?|months?|days?))?"
+)
 _MATURITY = f"{_TERM}|years?|months?"
 _RATE = (
     "((zero|spot|par|interest|coupon|annual) )*(rates?|yields?|spot|zero|par|zins|zinssatz|taux)( (pct|percent))?"

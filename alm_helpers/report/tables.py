@@ -109,8 +109,16 @@ class Table:
         return f"{self.caption}\n{self.text().to_string()}".lstrip("\n")
 
     def _repr_html_(self) -> str:
+        shown = self.text()
+        if (
+            shown.index.nlevels == shown.columns.nlevels == 1
+        ):  # names go in the corner, not on a row of their own
+            corner = " \\ ".join(name for name in (shown.index.name, shown.columns.name) if name)
+            shown = shown.rename_axis(index=None, columns=corner or None)
         with pd.option_context("display.max_colwidth", None):
-            table = re.sub(r">\s+<", "><", self.text().to_html(border=0))
+            table = re.sub(r">\s+<", "><", shown.to_html(border=0))
+        if not any(map(pd.api.types.is_numeric_dtype, self.frame.infer_objects().dtypes)):  # a table of words
+            table = re.sub("<(td|th)>", r'<\1 style="text-align:left">', table)
         caption = f"<p><b>{html.escape(self.caption)}</b></p>" if self.caption else ""
         # MathJax would otherwise read a pair of dollar signs in a label as mathematics.
         return f'<div class="tex2jax_ignore mathjax_ignore" style="overflow-x:auto">{caption}{table}</div>'

@@ -1,0 +1,95 @@
+"""`alm reproduce`: run the notebooks that are stale, then gather and check the verdicts."""
+
+import hashlib
+import json
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from importlib.metadata import version
+from pathlib import Path
+
+from ..errors import NotebookError
+from . import verdicts
+from .locations import DATA, NOTEBOOKS
+
+RECORDED = DATA / "verdicts.csv"
+
+
+def reproduce(out: Path, solver: str = "auto", force: bool = False) -> str:
+    """Write the tables, figures, executed notebooks and scorecard.csv under `out`, and return the summary."""
+    out = out.resolve()
+    if out / "notebooks" == NOTEBOOKS:
+        raise NotebookError(f"Writing to {out} would replace the notebooks themselves; use --out build.")
+    notebooks = sorted(NOTEBOOKS.glob("[0-9]*.ipynb"))
+    keys = _fingerprints(notebooks, solver)
+    stale = [path for path in notebooks if force or not _is_fresh(out, path.stem, keys[path])]
+    (out / "stamps").mkdir(parents=True, exist_ok=True)
+    if stale:
+        (out / "scorecard.csv").unlink(missing_ok=True)
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+            runs = [pool.submit(_run, path, out, solver, keys[path]) for path in stale]
+        if failures := [str(error) for run in runs if (error := run.exception())]:
+            raise NotebookError("\n".join([*failures, f"The failed runs are in {out / 'notebooks'}."]))
+    rows = [
+        row
+        for path in notebooks
+        for scores in out.glob(f"scores/{path.stem}/*.csv")
+        for row in verdicts.read(scores)
+    ]
+    verdicts.write(out / "scorecard.csv", rows, verdicts.COLUMNS)
+    if lines := verdicts.worse(rows, verdicts.read(RECORDED)):
+        advice = f"{len(lines)} verdicts are worse than data/verdicts.csv records. Undo the change, or edit that file."
+        raise NotebookError("\n".join([*lines[:10], advice]))
+    return verdicts.summary(rows)
+
+
+def _fingerprints(notebooks: list[Path], solver: str) -> dict[Path, str]:
+    """A hash of all that each notebook's results depend on. A paper's printed numbers concern it alone."""
+    shared = hashlib.sha256(
+        f"{solver} {[version(p) for p in ('numpy', 'scipy', 'pandas', 'matplotlib', 'pulp')]}".encode()
+    )
+    data = [
+        path
+        for path in DATA.rglob("*.*")
+        if path.suffix != ".md" and path.name not in ("printed.csv", RECORDED.name)
+    ]
+    for path in sorted([*Path(__file__).parents[1].rglob("*.py"), *data]):
+        shared.update(path.name.encode() + (path.read_bytes() if path.is_file() else b""))
+    keys = {}
+    for notebook in notebooks:
+        key = shared.copy()
+        key.update(repr([cell["source"] for cell in json.loads(notebook.read_bytes())["cells"]]).encode())
+        key.update(b"".join(path.read_bytes() for path in DATA.glob(f"{notebook.stem}/printed.csv")))
+        keys[notebook] = key.hexdigest()
+    return keys
+
+
+def _is_fresh(out: Path, name: str, key: str) -> bool:
+    stamp = out / "stamps" / f"{name}.txt"
+    recorded, *files = stamp.read_text(encoding="utf-8").split("\n") if stamp.exists() else [""]
+    return recorded == key and all((out / file).exists() for file in files)
+
+
+def _run(notebook: Path, out: Path, solver: str, key: str) -> None:
+    from .execution import execute  # papermill is slow to import, and not needed when nothing is stale
+
+    name, stamp = notebook.stem, out / "stamps" / f"{notebook.stem}.txt"
+
+    def outputs() -> list[Path]:
+        return sorted(
+            path for kind in ("tables", "figures", "scores") for path in out.glob(f"{kind}/{name}/*")
+        )
+
+    earlier = stamp.read_text(encoding="utf-8").split("\n")[1:] if stamp.exists() else []
+    for path in outputs():
+        if path.relative_to(out).as_posix() in earlier or path.name == "scores.csv":
+            path.unlink()
+    stamp.unlink(missing_ok=True)
+    sys.stderr.write(f"Running {notebook.name}\n")
+    target = out / "notebooks" / notebook.name
+    times = {path: path.stat().st_mtime_ns for path in outputs()}  # to tell the reader's own files apart
+    execute(notebook, target, {"out_dir": str(out), "solver": solver})
+    written = [target, *(path for path in outputs() if path.stat().st_mtime_ns != times.get(path))]
+    stamp.write_text(
+        "\n".join([key, *(path.relative_to(out).as_posix() for path in written)]), encoding="utf-8"
+    )
