@@ -142,7 +142,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except NotebookError as error:
         message = str(error)
     except OSError as error:
-        message = f"Cannot write {error.filename or 'the output'}: {error.strerror}. Close it, or write elsewhere."
+        message = (
+            f"Cannot write {error.filename or 'the output'}: {error.strerror}. Close it, or write elsewhere."
+        )
     except KeyboardInterrupt:
         message = "Interrupted."
     print("alm:", "".join(c if c.isprintable() or c == "\n" else " " for c in message), file=sys.stderr)

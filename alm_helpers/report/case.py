@@ -140,7 +140,9 @@ def _model(
     rates = np.r_[[] if curve is None else zero_rates(curve, times), [] if history is None else history]
     kind = MODELS[name or ("cir" if rates.min() > 0 else "vasicek")]
     why = "as every rate is positive" if kind is CIR else "as some rates are zero or negative"
-    record.append(("model", "given", kind.__name__) if name else ("model", "default", f"{kind.__name__}, {why}"))
+    record.append(
+        ("model", "given", kind.__name__) if name else ("model", "default", f"{kind.__name__}, {why}")
+    )
     if history is None:
         model = kind(max(rates[0], 0), 0.2, max(rates[-1], 0), 0.05 if kind is CIR else 0.01).fit_curve(
             curve, times

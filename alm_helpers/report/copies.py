@@ -18,7 +18,12 @@ def without_solutions(content: bytes) -> bytes:
         if not is_solution(cell):
             cells.append(cell)
         elif not (before and is_solution(before)):
-            blank: dict[str, Any] = {"cell_type": "code", "execution_count": None, "metadata": {}, "outputs": []}
+            blank: dict[str, Any] = {
+                "cell_type": "code",
+                "execution_count": None,
+                "metadata": {},
+                "outputs": [],
+            }
             cells.append({**blank, "id": cell["id"], "source": ["# Your answer"]})
     return (json.dumps({**notebook, "cells": cells}, indent=1, ensure_ascii=False) + "\n").encode()
 

@@ -5,8 +5,8 @@ discount factor. Sharing Q·d among the children gives the next state prices. `p
 column for each curve if there are several.
 """
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -18,7 +18,8 @@ from .trees import Binomial, Tree
 ITERATIONS = 100
 
 
-def _start(tree: Tree, prices: Array) -> Array:
+def start(tree: Tree, prices: Array) -> Array:
+    """The state prices of step 0."""
     state = np.zeros((tree.levels(0).size, *prices.shape[1:]))
     state[tree.reachable(0)] = 1
     return state
@@ -28,7 +29,7 @@ def _column(values: Array, prices: Array) -> Array:
     return values if prices.ndim == 1 else values[:, None]
 
 
-def _positive_forwards(prices: Array, dt: float, model: str) -> Array:
+def positive_forwards(prices: Array, dt: float, model: str) -> Array:
     """Each period's forward rate times dt."""
     forwards = np.log(prices[:-1] / prices[1:])
     lowest = forwards.reshape(len(forwards), -1).min(axis=1)
@@ -42,59 +43,22 @@ def _positive_forwards(prices: Array, dt: float, model: str) -> Array:
     return forwards
 
 
-def _no_fit(model: str, n: int) -> InputError:
+def no_fit(model: str, n: int) -> InputError:
     return InputError(f"{model} cannot fit period {n + 1} at this volatility; lower it, or use fewer steps.")
 
 
 def normal(prices: Array, tree: Tree, spacing: float, dt: float, model: str) -> Iterator[Step]:
     """r = level + spacing·j and d = exp(−r·dt). The level has a closed form."""
-    state = _start(tree, prices)
+    state = start(tree, prices)
     for n, target in enumerate(prices[1:]):
-        offsets = tree.levels(n) * (spacing * dt)
-        if offsets[-1] > 50:
-            raise _no_fit(model, n)
-        tilt = np.exp(-offsets)
+        offsets = tree.levels(n) * spacing
+        if offsets[-1] * dt > 50:
+            raise no_fit(model, n)
+        tilt = np.exp(-offsets * dt)
         scale = target / tilt.dot(state)
         discounts = _column(tilt, prices) * scale
-        yield state, _column(offsets, prices) - np.log(scale), discounts
+        yield state, partial(np.subtract, _column(offsets, prices), np.log(scale) / dt), discounts
         state = tree.forward(state * discounts)
-
-
-def lognormal(
-    prices: Array, tree: Tree, shape: Callable[[int], Array], dt: float, model: str, simple: bool
-) -> Iterator[Step]:
-    """r·dt = level·shape(n), with d = 1/(1 + r·dt) if `simple`, else exp(−r·dt). Newton's method finds the level.
-
-    The level over the forward rate changes smoothly from step to step. Extrapolating it gives so good a start
-    that one Newton step usually reaches machine precision.
-    """
-    forwards = _positive_forwards(prices, dt, model)
-    if simple:
-        forwards = np.expm1(forwards)
-    state = _start(tree, prices)
-    ratio: Any = 1.0
-    older = oldest = ratio
-    for n, (target, forward) in enumerate(zip(prices[1:], forwards, strict=True)):
-        growth = shape(n)
-        column, ones = _column(growth, prices), np.ones(growth.size)
-        level = forward * abs(3 * (ratio - older) + oldest)
-        for _ in range(ITERATIONS):
-            discounts = 1 / (1 + column * level) if simple else np.exp(column * -level)
-            weights = state * discounts
-            miss = ones.dot(weights) - target
-            change = miss / growth.dot(weights * discounts if simple else weights)
-            error = miss / target
-            if np.dot(error, error) < 1e-16:  # a Newton step squares the error
-                break
-            level = np.maximum(level + change, level / 4)
-        else:
-            raise _no_fit(model, n)
-        level = level + change
-        accruals = column * level
-        discounts = 1 / (1 + accruals) if simple else np.exp(-accruals)
-        yield state, accruals, discounts
-        state = tree.forward(state * discounts)
-        ratio, older, oldest = level / forward, ratio, older
 
 
 def by_yield_volatility(prices: Array, volatility: Array, dt: float, model: str) -> Iterator[Step]:
@@ -105,11 +69,15 @@ def by_yield_volatility(prices: Array, volatility: Array, dt: float, model: str)
     """
     if prices.ndim > 1:
         for steps in zip(*(by_yield_volatility(p, volatility, dt, model) for p in prices.T), strict=True):
-            state, accruals, discounts = (np.stack(part, axis=-1) for part in zip(*steps, strict=True))
-            yield state, accruals, discounts
+            states, rates, discounts = zip(*steps, strict=True)
+            yield (
+                np.column_stack(states),
+                np.column_stack([r() for r in rates]).copy,
+                np.column_stack(discounts),
+            )
         return
-    first = np.expm1(_positive_forwards(prices, dt, model)[:1])
-    yield np.ones(1), first, 1 / (1 + first)
+    first = np.expm1(positive_forwards(prices, dt, model)[:1])
+    yield np.ones(1), (first / dt).copy, 1 / (1 + first)
 
     tree, seen = Binomial(), np.eye(2)
     level, spacing = np.log(first[0]), float(volatility[:1].sum() * np.sqrt(dt))
@@ -130,7 +98,7 @@ def by_yield_volatility(prices: Array, volatility: Array, dt: float, model: str)
                 f"{volatility[n - 1]:.2%} (period {n + 1}). Yield volatilities must fall with maturity, but "
                 "not too fast; change them, use fewer steps, or give short_vol instead."
             )
-        yield seen.mean(axis=1) * prices[1], accruals, discounts
+        yield seen.mean(axis=1) * prices[1], (accruals / dt).copy, discounts
         seen = tree.forward(seen * discounts[:, None])
 
 

@@ -12,7 +12,8 @@ from ...errors import InputError
 from ..curve import Curve, shifted
 from .trees import Tree
 
-Step = tuple[Array, Array, Array]  # for each node: its state price, its rate times dt, its discount factor
+# A step's state prices; a function that gives its rates, which bonds never need; and its discount factors.
+Step = tuple[Array, Callable[[], Array], Array]
 Shift = float | Callable[[Array], Array]
 
 
@@ -40,7 +41,7 @@ class Lattice:
     @cached_property
     def rates(self) -> list[Array]:
         """The annual rate at each node of each step, lowest first."""
-        return [node[1][self.tree.reachable(n)] / self.dt for n, node in enumerate(self._nodes)]
+        return [node[1]()[self.tree.reachable(n)] for n, node in enumerate(self._nodes)]
 
     @cached_property
     def discounts(self) -> list[Array]:

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from ..._checks import Array, count, finite, number
 from ...errors import InputError
 from ..curve import Curve
-from . import induction
+from . import induction, lognormal
 from .lattice import Lattice, Step
 from .trees import Binomial, Tree, Trinomial
 
-MAX_STEPS = 5_000  # a binomial lattice of this depth takes 300 MB
+MAX_STEPS = 5_000  # a binomial lattice of this depth takes 200 MB
 
 
 def _grid(steps: int, dt: float) -> tuple[int, float]:
@@ -27,11 +27,6 @@ def _volatility(name: str, value: ArrayLike) -> Array:
     if (volatility > 2).any():
         raise InputError(f"{name} is {volatility.max():g}, over 200% a year; write 20% as 0.20.")
     return volatility
-
-
-def _growth(tree: Tree, n: int, spacing: float) -> Array:
-    """exp(spacing·j). The cap only touches nodes whose discount factor is 0 anyway."""
-    return np.exp(np.minimum(tree.levels(n) * spacing, 300))
 
 
 def bdt_lattice(
@@ -66,10 +61,7 @@ def bdt_lattice(
     def fit(prices: Array) -> Iterator[Step]:
         if name == "yield_vol":
             return induction.by_yield_volatility(prices, volatility, dt, model)
-        spacing = np.r_[0, volatility] * np.sqrt(dt)
-        return induction.lognormal(
-            prices, tree, lambda n: _growth(tree, n, spacing[n]), dt, model, simple=True
-        )
+        return lognormal.black_derman_toy(prices, volatility * np.sqrt(dt), dt, model)
 
     return Lattice(model, curve, steps, dt, tree, fit)
 
@@ -78,8 +70,8 @@ def black_karasinski_lattice(curve: Curve, steps: int, dt: float = 1.0, *, a: fl
     """Black and Karasinski (1991): d ln r = (θ(t) − a·ln r) dt + σ dz. Trinomial; a step discounts by exp(−r·dt)."""
     steps, dt = _grid(steps, dt)
     model, tree = "Black–Karasinski", Trinomial(number("a", a, at_least=0), dt, steps)
-    growth = _growth(tree, 0, number("sigma", _volatility("sigma", sigma)) * np.sqrt(dt))
-    fit = partial(induction.lognormal, tree=tree, shape=lambda n: growth, dt=dt, model=model, simple=False)
+    spacing = number("sigma", _volatility("sigma", sigma)) * np.sqrt(dt)
+    fit = partial(lognormal.black_karasinski, tree=tree, spacing=spacing, dt=dt, model=model)
     return Lattice(model, curve, steps, dt, tree, fit)
 
 

@@ -13,6 +13,9 @@ from ..._checks import Array
 from ...errors import InputError
 
 
+_HALVES = np.array([0.5, 0.5])
+
+
 class Tree(Protocol):
     def levels(self, step: int) -> Array:
         """Each node's distance from the centre, in standard deviations of one step's move."""
@@ -48,6 +51,8 @@ class Binomial:
         return np.arange(step + 1)[:, None] + np.arange(2), np.full((step + 1, 2), 0.5)
 
     def forward(self, weights: Array) -> Array:
+        if weights.ndim == 1:
+            return np.correlate(weights, _HALVES, "full")
         half = np.zeros((len(weights) + 2, *weights.shape[1:]))
         np.multiply(weights, 0.5, out=half[1:-1])
         return half[1:] + half[:-1]
@@ -75,8 +80,7 @@ class Trinomial:
         self._levels = j * np.sqrt(3)
         self._children = (middle + edge)[:, None] + np.arange(-1, 2)
         self._chances = np.c_[down, 1 - up - down, up]
-        rows = np.repeat(j + edge, 3)
-        matrix = sparse.csr_array((self._chances.ravel(), (rows, self._children.ravel())))
+        matrix = sparse.csr_array((self._chances.ravel(), self._children.ravel(), 3 * np.arange(j.size + 1)))
         self._matrix: Any = matrix.toarray() if j.size <= 200 else matrix  # dense is faster when small
         self._transpose = self._matrix.T.copy()
 

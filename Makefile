@@ -1,0 +1,69 @@
+# `make` regenerates every table. `make help` lists the other targets.
+
+# The first supported Python on the path; or choose one, as in `make PYTHON=python3.12`.
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python; do \
+	$$p -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13))' 2>/dev/null \
+	&& echo $$p && break; done)
+SOLVER ?= auto
+BIN := .venv/bin
+INSTALL := -m pip install --quiet --disable-pip-version-check
+
+.PHONY: tables help test lab notebooks handout site browser-test wheel-test lint bench clean
+
+tables: .venv/.installed ## every table and figure, and the scorecard, in build/ (the default)
+	@$(BIN)/alm reproduce --out build --solver $(SOLVER)
+
+help: ## this list
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-13s %s\n", $$1, $$2 }' Makefile
+
+test: .venv/.installed ## pytest; then nbval, which compares each notebook with its stored outputs
+	$(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/pytest -q -n auto --dist loadscope --nbval --nbval-current-env -W default notebooks
+
+lab: .venv/.installed ## open the notebooks in JupyterLab
+	$(BIN)/jupyter lab notebooks
+
+notebooks: .venv/.installed ## refresh the stored outputs, the recorded verdicts and the README's scorecard
+	$(BIN)/python tools/refresh.py
+
+handout: .venv/.installed ## student copies without the solutions, in build/handout/
+	rm -rf build/handout
+	$(BIN)/alm notebooks build/handout --no-solutions
+
+site: .venv/.site ## a static book, in build/site/
+	$(BIN)/python tools/site.py
+
+browser-test: site .venv/.dev ## the book, the report and a slider, in Chromium or Chrome
+	$(BIN)/pytest -q tests/browser
+
+wheel-test: .venv/.installed ## install from a wheel and from git into clean environments, and run there
+	$(BIN)/pytest -q -n auto tests/installed
+
+lint: .venv/.dev ## ruff on everything, and mypy on the package
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/.installed .venv-bench/.installed ## speed against QuantLib, FinancePy and pyesg
+	.venv-bench/bin/python -m benchmarks $(ONLY)
+
+clean: ## remove build/
+	rm -rf build
+
+.venv/bin/python .venv-bench/bin/python:
+	@test -n "$(PYTHON)" || { echo "Found no Python 3.11, 3.12 or 3.13; run make PYTHON=/path/to/python."; exit 1; }
+	$(PYTHON) -m venv $(@:/bin/python=) || { rm -rf $(@:/bin/python=); exit 1; }
+
+.venv/.installed: pyproject.toml constraints.txt | .venv/bin/python
+	@echo "Installing the pinned packages into .venv; this takes a minute or two."
+	$(BIN)/python $(INSTALL) -c constraints.txt -e ".[lab,test]"
+	@$(BIN)/python -c "import matplotlib.font_manager" # builds its font cache now, not inside a notebook
+	@touch $@
+
+.venv/.site .venv/.dev: .venv/.%: .venv/.installed
+	$(BIN)/python $(INSTALL) -c constraints.txt -e ".[$*]"
+	@touch $@
+
+.venv-bench/.installed: benchmarks/requirements.txt | .venv-bench/bin/python
+	.venv-bench/bin/python $(INSTALL) -r $<
+	@touch $@
