@@ -17,6 +17,7 @@ from .rates.affine import CIR, Vasicek
 from .rates.bootstrap import bootstrap
 from .rates.ckls import CKLS
 from .rates.curve import ZeroCurve, shifted, zero_rates
+from .rates.history import years_between
 from .rates.lattices import bdt_lattice, black_karasinski_lattice, ho_lee_lattice, hull_white_lattice
 from .valuation.annuity import DeferredAnnuity
 from .valuation.bond import Bond
@@ -82,5 +83,6 @@ __all__ = [
     "sum_over_paths",
     "surplus_sensitivities",
     "whole_life_insurance",
+    "years_between",
     "zero_rates",
 ]

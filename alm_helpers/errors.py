@@ -20,6 +20,12 @@ class InfeasibleError(ValueError):
         self.family = family
         self.conflicts = conflicts
 
+    @classmethod
+    def blaming(cls, family: str, conflicts: tuple[str, ...], remedy: str) -> "InfeasibleError":
+        """The error with its usual message."""
+        together = f" together with the {' and '.join(conflicts)} constraints" if conflicts else ""
+        return cls(f"No allocation meets the {family} constraints{together}. {remedy}".strip(), family, conflicts)
+
 
 class SolverError(RuntimeError):
     """The solver stopped without a usable optimum: out of time, unbounded, or inaccurate."""

@@ -5,17 +5,27 @@ last two, the path has a budget b left to spend and a slope m left to match, so 
 
     y_last = (m − b·D_before)/(D_last − D_before),      y_before = (b·D_last − m)/(D_last − D_before).
 
-What remains are inequalities in the earlier amounts. Two paths that part at the last move share b, m and
-D_before, so their inequalities are combined. Convexity seldom binds: its rows are added only where it fails.
+What remains are inequalities in the earlier amounts, and three things make them quick to solve:
+
+- Two paths that part at the last move share b, m and D_before, so their inequalities are combined.
+- The variables are each state's accumulated inflows, not its amount, so solvency is a bound and not a row.
+- Most rows never bind. Those of duration and convexity are added only where a solution breaks them.
 """
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
+from scipy import sparse
 
 from .._checks import Array
 from ..errors import InfeasibleError, SolverError
-from .program import Constraints, Program
+from .program import Constraints, Program, Solution
 from .solver import TOLERANCE, solve
 from .states import REMEDY, PathProblem, visits
+
+FAMILIES = ("budget", "duration", "solvency", "convexity")  # in the order of blame
+Rows = tuple[Any, Array]  # matrix·x ≥ floor
 
 
 def solve_reduced(problem: PathProblem, solver: str) -> tuple[Array, str]:
@@ -26,11 +36,7 @@ def solve_reduced(problem: PathProblem, solver: str) -> tuple[Array, str]:
     gap = duration[:, n] - duration[:, n - 1]
     owed = np.cumsum(problem.claims * pv, axis=1)
     if (budget - owed[:, n] < problem.margin * pv[:, n] - TOLERANCE * abs(budget)).any():
-        raise InfeasibleError(  # the last balance depends on the budget alone
-            f"No allocation meets the solvency constraints together with the budget constraints. {REMEDY}",
-            "solvency",
-            ("budget",),
-        )
+        raise _infeasible("solvency", ("budget",))  # the last balance depends on the budget alone
 
     # y_last = last_0 − Σ last·amount, and y_before likewise.
     last_0 = (problem.claim_slope - budget * duration[:, n - 1]) / gap
@@ -40,42 +46,67 @@ def solve_reduced(problem: PathProblem, solver: str) -> tuple[Array, str]:
     gain_0 = convexity[:, n] * last_0 + convexity[:, n - 1] * before_0
     gain = problem.curvature - convexity[:, [n]] * last - convexity[:, [n - 1]] * before
 
-    # Of two siblings, the one with the smaller gap has the larger y_last, so its y_before reaches 0 first.
+    # A state's amount is its accumulated inflows, less its parent's with a period's interest.
+    states, prices, child = visits(n), np.empty(free), np.arange(1, free)
+    prices[states[:, :early]] = pv[:, :early]
+    interest = prices[(child - 1) // 2] / prices[child]
+    to_amounts = sparse.eye_array(free) - sparse.csr_array((interest, (child, (child - 1) // 2)), (free, free))
+
+    def rows(per_step: Array, floor: Array, paths: Any = slice(None)) -> Rows:
+        return problem.rows(per_step, paths, early)[:, :free] @ to_amounts, floor[paths]
+
+    # Of two siblings, the one with the smaller gap has the larger y_last, so it reaches each limit first.
     tight = abs(gap).reshape(-1, 2).argmin(axis=1) + np.arange(0, gap.size, 2)
-    # Solvency at step n − 1 caps y_last, and by the same amount for both siblings.
-    cap = budget - owed[:, n - 1] - problem.margin * pv[:, n - 1]
-    last_rows = problem.rows(last, tight, early)[:, :free]
-    balances, floors, _ = problem.solvency(n - 2)
-    constraints = [
-        Constraints(
-            "duration", problem.rows(before, tight, early)[:, :free], upper=before_0[tight], remedy=REMEDY
-        ),
-        Constraints("duration", last_rows, upper=last_0[tight], remedy=REMEDY),
-        Constraints("solvency", last_rows, lower=(last_0 - cap)[tight], remedy=REMEDY),
-        Constraints("solvency", balances[:, :free], lower=floors, remedy=REMEDY),
-    ]
-    objective, states = problem.mean_row(gain)[:free], visits(n)
-    watched = np.zeros(gap.size, dtype=bool)
-    while True:
-        floor = (problem.claim_curvature - gain_0)[watched]
-        rows = Constraints(
-            "convexity", problem.rows(gain, watched, early)[:, :free], lower=floor, remedy=REMEDY
-        )
-        solution = solve(Program(objective, [*constraints, rows], maximize=True), solver)
-        held = solution.x[states[:, :early]]
-        short = gain_0 + (gain[:, :early] * held).sum(axis=1) < problem.claim_curvature
-        if not (short & ~watched).any():
-            break
-        watched |= short
+    cap = budget - owed[:, n - 1] - problem.margin * pv[:, n - 1]  # on y_last, from solvency at step n − 1
+    long_only = Constraints("long only", to_amounts, lower=0, definition=True)
+    capped = Constraints("solvency", *rows(last, last_0 - cap, tight), definition=True)
+    both_held = [rows(-before, -before_0, tight), rows(-last, -last_0, tight)]  # y_before ≥ 0 and y_last ≥ 0
+    convex = rows(gain, problem.claim_curvature - gain_0)
+    program = Program(
+        problem.mean_row(gain)[:free] @ to_amounts,
+        [long_only, capped],
+        maximize=True,
+        lower=problem.solvency(n - 2)[1],
+        upper=max(budget, 0) / prices,
+        plain_simplex=True,
+    )
+    if (solution := _solve_adding(program, [*both_held, convex], solver)) is None:
+        insolvent = replace(program, objective=np.zeros(free), constraints=[long_only], lower=0.0)
+        if _solve_adding(insolvent, both_held, solver) is None:
+            raise _infeasible("duration")
+        raise _infeasible("convexity" if _solve_adding(program, both_held, solver) else "solvency")
 
     amounts = np.zeros(states.max() + 1)
-    amounts[:free] = solution.x
+    amounts[:free] = np.maximum(to_amounts @ solution.x, 0)
+    held = amounts[states[:, :early]]
     for step, constant, per_step in ((n - 1, before_0, before), (n, last_0, last)):
-        amounts[states[:, step]] = (
-            np.maximum(constant - (per_step[:, :early] * held).sum(axis=1), 0) / pv[:, step]
-        )
+        value = constant - (per_step[:, :early] * held).sum(axis=1)
+        amounts[states[:, step]] = np.maximum(value, 0) / pv[:, step]
     _check(problem, amounts[states])
     return amounts, solution.solver
+
+
+def _infeasible(family: str, conflicts: tuple[str, ...] = ()) -> InfeasibleError:
+    return InfeasibleError.blaming(family, conflicts or FAMILIES[: FAMILIES.index(family)], REMEDY)
+
+
+def _solve_adding(program: Program, waiting: list[Rows], solver: str) -> Solution | None:
+    """Solve, add the `waiting` rows that the solution breaks, and repeat; None if there is no solution."""
+    if np.any(np.greater(program.lower, program.upper)):
+        return None
+    matrix = sparse.vstack([rows for rows, _ in waiting], format="csr")
+    floor = np.concatenate([floor for _, floor in waiting])
+    # The paths of the lowest and the highest rates are the likeliest to bind, so they are there from the start.
+    added = np.concatenate([abs(np.linspace(-1, 1, floor.size)) > 0.99 for _, floor in waiting])
+    while True:
+        rows = Constraints("added", matrix[added], lower=floor[added], definition=True)
+        try:
+            solution = solve(replace(program, constraints=[*program.constraints, rows]), solver)
+        except InfeasibleError:
+            return None
+        if not (broken := (matrix @ solution.x < floor) & ~added).any():
+            return solution
+        added |= broken
 
 
 def _check(problem: PathProblem, held: Array) -> None:

@@ -22,6 +22,7 @@ SIZE = 2.0**13  # the largest bound and the largest cost, after scaling
 ZOOM = 2.0**14  # how far the error is magnified when a solution is refined
 TOLERANCE = 1e-10  # the largest violation accepted, as a share of the size of the row
 DUAL_ZERO = 1e-7  # the solvers' own tolerance: a smaller scaled dual value is zero
+PLAIN_SIMPLEX = {"presolve": False, "simplex_dual_edge_weight_strategy": "dantzig"}
 CBC_ENTRIES = 5_000  # "auto" gives larger programs to HiGHS: PuLP builds rows one term at a time
 
 
@@ -56,7 +57,8 @@ def solve(program: Program, solver: str = "auto", time_limit: float | None = Non
     def backend(problem: _Scaled) -> _Result:
         if (seconds := deadline - time.monotonic()) <= 0:
             raise _stopped(name, "the time limit was reached")
-        return (_cbc if name == "cbc" else _highs)(problem, min(seconds, 1e6))
+        seconds = min(seconds, 1e6)
+        return _cbc(problem, seconds) if name == "cbc" else _highs(problem, seconds, program.plain_simplex)
 
     if (result := _solve_precisely(lp, backend)) is None:
         raise _blame(lp, program.constraints, backend)
@@ -197,9 +199,7 @@ def _blame(lp: _Scaled, families: Sequence[Constraints], backend: _Backend) -> E
     conflicts = tuple(
         dict.fromkeys(families[i].family for i in others if families[i].family != culprit.family)
     )
-    together = f" together with the {' and '.join(conflicts)} constraints" if conflicts else ""
-    message = f"No allocation meets the {culprit.family} constraints{together}. {culprit.remedy}"
-    return InfeasibleError(message.strip(), culprit.family, conflicts)
+    return InfeasibleError.blaming(culprit.family, conflicts, culprit.remedy)
 
 
 def _sides(lp: _Scaled) -> tuple[Any, Any, Any]:
@@ -209,7 +209,7 @@ def _sides(lp: _Scaled) -> tuple[Any, Any, Any]:
     return np.flatnonzero(equal), np.flatnonzero(capped), np.flatnonzero(floored)
 
 
-def _highs(lp: _Scaled, seconds: float) -> _Result:
+def _highs(lp: _Scaled, seconds: float, plain: bool) -> _Result:
     from scipy.optimize import linprog  # slow to import, and not every caller needs it
 
     equal, capped, floored = _sides(lp)
@@ -220,7 +220,7 @@ def _highs(lp: _Scaled, seconds: float) -> _Result:
         A_eq=lp.matrix[equal],
         b_eq=lp.row_upper[equal],
         bounds=np.c_[lp.lower, lp.upper],
-        options={"time_limit": seconds},
+        options={"time_limit": seconds} | (PLAIN_SIMPLEX if plain else {}),
     )
     if result.status == 2:
         return None

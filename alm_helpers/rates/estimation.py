@@ -13,8 +13,9 @@ import pandas as pd
 from scipy.optimize import brentq, minimize
 from scipy.special import ive
 
-from .._checks import Array, finite, number
+from .._checks import Array
 from ..errors import InputError
+from .history import transitions
 from .model import ShortRateModel
 from .simulation import decay
 
@@ -37,44 +38,6 @@ class Fit:
     def standard_errors(self) -> pd.Series:
         """By parameter."""
         return pd.Series(np.sqrt(np.diag(self.covariance)), self.covariance.index, name="standard error")
-
-
-def years_between(dates: pd.Index) -> Array:
-    """The gaps in years. Monthly and quarterly dates are whole twelfths apart; numbers are years already."""
-    if pd.api.types.is_numeric_dtype(dates):
-        return np.diff(finite("the history's times", dates))
-    if isinstance(dates, pd.PeriodIndex):
-        dates = dates.to_timestamp()
-    if dates.inferred_type not in ("datetime64", "datetime", "date") or dates.hasnans:
-        raise InputError("Index the history by dates or by years, with none missing; or pass dt.")
-    dates = pd.DatetimeIndex(dates)
-    months = np.diff(dates.year * 12 + dates.month)
-    if (dates.is_month_end.all() or dates.day.nunique() == 1) and months.all():
-        return months / 12
-    return np.diff(dates.to_numpy(dtype="datetime64[s]")).astype(float) / (365.25 * 86400)
-
-
-def _transitions(history: Any, dt: float | None, positive_for: str = "") -> tuple[Array, Array, Array]:
-    """Each rate, the next one, and the years between them."""
-    history = pd.Series(history).sort_index()
-    if dt is None and isinstance(history.index, pd.RangeIndex):
-        raise InputError("The history has no dates; index it by date, or pass dt, such as dt=1/12.")
-    if history.index.has_duplicates:
-        raise InputError(
-            f"The history has two rates at {history.index[history.index.duplicated()][0]}; keep one."
-        )
-    rates = finite("the history", history.to_numpy())
-    if rates.size < 12:
-        raise InputError(f"The history has {rates.size} rates; a fit needs at least 12.")
-    if np.median(abs(rates)) >= 1:
-        raise InputError("The history looks like percentages; divide it by 100.")
-    if positive_for and (bad := history.index[rates <= 0]).size:
-        raise InputError(
-            f"{positive_for} needs positive rates, but {bad.size} are zero or negative, the first at "
-            f"{str(bad[0]).removesuffix(' 00:00:00')}. Fit Vasicek, or leave those dates out."
-        )
-    gaps = years_between(history.index) if dt is None else np.full(rates.size - 1, number("dt", dt, above=0))
-    return rates[:-1], rates[1:], gaps
 
 
 def _no_reversion(a: float) -> InputError:
@@ -125,7 +88,7 @@ def _jacobian(function: Callable[[Array], Any], x: Array, h: Array) -> Array:
 
 def fit_likelihood(kind: type[ShortRateModel], history: pd.Series, dt: float | None, p: float) -> Fit:
     """Maximize the exact likelihood of Vasicek (p = 0) or CIR (p = ½). The covariance is the inverse information."""
-    before, after, gaps = _transitions(history, dt, "CIR" if p else "")
+    before, after, gaps = transitions(history, dt, "CIR" if p else "")
     density: LogDensity = cir_log_density if p else vasicek_log_density
     weights = before ** (-2 * p)
     a, pull, residuals = _regress(before, after, gaps, weights)
@@ -171,7 +134,7 @@ def fit_likelihood(kind: type[ShortRateModel], history: pd.Series, dt: float | N
 
 def fit_moments(kind: Callable[..., ShortRateModel], history: pd.Series, dt: float | None) -> Fit:
     """With ε = Δr − a(b − r)Δt and η = ε² − σ²r²ᵖΔt, set the means of ε, εr, η and ηr to zero."""
-    before, after, gaps = _transitions(history, dt, "CKLS")
+    before, after, gaps = transitions(history, dt, "CKLS")
     a, pull, residuals = _regress(before, after, gaps, np.ones(before.size))
     if a <= 1e-9:
         raise _no_reversion(a)

@@ -45,9 +45,11 @@ def label_lines(ax: Any) -> None:
     to_share = ax.transScale + ax.transLimits
     lines = [line for line in ax.get_lines() if not line.get_label().startswith("_")]
     ends = sorted((to_share.transform(line.get_xydata()[-1])[1], n) for n, line in enumerate(lines))
-    height = -1.0
+    top = -1.0
     for end, n in ends:
-        height = max(min(max(end, 0.02), 1.0), height + 0.065)
+        half = 0.033 * len(lines[n].get_label().splitlines())
+        height = max(min(max(end, 0.02), 1.0), top + half)
+        top = height + half
         style = {"color": lines[n].get_color(), "va": "center", "parse_math": False}
         ax.text(1.01, height, lines[n].get_label(), transform=ax.transAxes, **style)
     ax.set_ylim(low, high)
