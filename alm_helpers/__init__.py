@@ -1,88 +1,10 @@
 """Valuation and linear programs for insurance asset-liability management.
 
-Times are years, rates are decimals, and cash flows are a `pandas.Series` indexed by time. The names listed here
+Times are years, rates are decimals, and cash flows are a `pandas.Series` indexed by time. The names in `__all__`
 are the public interface; the modules beneath may change.
 """
 
-from .errors import InfeasibleError, InputError, SolverError
-from .files.bonds import read_bonds
-from .files.cash_flows import read_cash_flows
-from .files.curves import read_curve
-from .files.histories import read_rate_history
-from .files.life_tables import read_life_table
-from .immunization.option_adjusted import match_phi
-from .immunization.state_claims import immunize_paths
-from .immunization.strategies import dedicate, goal_program, match_key_rates, max_convexity
-from .rates.affine import CIR, Vasicek
-from .rates.bootstrap import bootstrap
-from .rates.ckls import CKLS
-from .rates.curve import ZeroCurve, shifted, zero_rates
-from .rates.history import years_between
-from .rates.lattices import bdt_lattice, black_karasinski_lattice, ho_lee_lattice, hull_white_lattice
-from .valuation.annuity import DeferredAnnuity
-from .valuation.bond import Bond
-from .valuation.fixed import (
-    balances,
-    default_probability,
-    default_spread,
-    fixed_risk,
-    present_value,
-    surplus_sensitivities,
-)
-from .valuation.induction import backward_induction
-from .valuation.life import life_annuity, standard_ultimate_life_table, whole_life_insurance
-from .valuation.measures import key_rate_durations, option_adjusted_spread, rate_risk, shifted_values
-from .valuation.mortgage import PassThrough, Prepayment
-from .valuation.paths import Sampled, all_paths, project, sample_paths, sum_over_paths
+import lazy_loader
 
-__all__ = [
-    "CIR",
-    "CKLS",
-    "Bond",
-    "DeferredAnnuity",
-    "InfeasibleError",
-    "InputError",
-    "PassThrough",
-    "Prepayment",
-    "Sampled",
-    "SolverError",
-    "Vasicek",
-    "ZeroCurve",
-    "all_paths",
-    "backward_induction",
-    "balances",
-    "bdt_lattice",
-    "black_karasinski_lattice",
-    "bootstrap",
-    "dedicate",
-    "default_probability",
-    "default_spread",
-    "fixed_risk",
-    "goal_program",
-    "ho_lee_lattice",
-    "hull_white_lattice",
-    "immunize_paths",
-    "key_rate_durations",
-    "life_annuity",
-    "match_key_rates",
-    "match_phi",
-    "max_convexity",
-    "option_adjusted_spread",
-    "present_value",
-    "project",
-    "rate_risk",
-    "read_bonds",
-    "read_cash_flows",
-    "read_curve",
-    "read_life_table",
-    "read_rate_history",
-    "sample_paths",
-    "shifted",
-    "shifted_values",
-    "standard_ultimate_life_table",
-    "sum_over_paths",
-    "surplus_sensitivities",
-    "whole_life_insurance",
-    "years_between",
-    "zero_rates",
-]
+# The names are listed in __init__.pyi. Each loads on first use, so the `alm` command starts without pandas.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -24,7 +24,9 @@ class InfeasibleError(ValueError):
     def blaming(cls, family: str, conflicts: tuple[str, ...], remedy: str) -> "InfeasibleError":
         """The error with its usual message."""
         together = f" together with the {' and '.join(conflicts)} constraints" if conflicts else ""
-        return cls(f"No allocation meets the {family} constraints{together}. {remedy}".strip(), family, conflicts)
+        return cls(
+            f"No allocation meets the {family} constraints{together}. {remedy}".strip(), family, conflicts
+        )
 
 
 class SolverError(RuntimeError):

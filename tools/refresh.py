@@ -33,11 +33,15 @@ def store_outputs(path: Path) -> None:
 
 def main() -> None:
     summary = reproduce(ROOT / "build")  # stops here if a verdict has got worse
-    verdicts.write(RECORDED, verdicts.read(ROOT / "build" / "scorecard.csv"), ["paper", "table", "cell", "verdict"])
+    verdicts.write(
+        RECORDED, verdicts.read(ROOT / "build" / "scorecard.csv"), ["paper", "table", "cell", "verdict"]
+    )
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(store_outputs, sorted(NOTEBOOKS.glob("*.ipynb"))))
     readme = ROOT / "README.md"
-    text = re.sub(r"^\| paper +\| table .*?\n(?!\|)", summary + "\n", readme.read_text("utf-8"), flags=re.M | re.S)
+    text = re.sub(
+        r"^\| paper +\| table .*?\n(?!\|)", summary + "\n", readme.read_text("utf-8"), flags=re.M | re.S
+    )
     readme.write_text(text, "utf-8")
     figure = ROOT / "build" / "figures" / "01_parameter_risk" / "shocks.png"
     (ROOT / "docs" / figure.name).write_bytes(figure.read_bytes())

@@ -50,7 +50,9 @@ def solve_reduced(problem: PathProblem, solver: str) -> tuple[Array, str]:
     states, prices, child = visits(n), np.empty(free), np.arange(1, free)
     prices[states[:, :early]] = pv[:, :early]
     interest = prices[(child - 1) // 2] / prices[child]
-    to_amounts = sparse.eye_array(free) - sparse.csr_array((interest, (child, (child - 1) // 2)), (free, free))
+    to_amounts = sparse.eye_array(free) - sparse.csr_array(
+        (interest, (child, (child - 1) // 2)), (free, free)
+    )
 
     def rows(per_step: Array, floor: Array, paths: Any = slice(None)) -> Rows:
         return problem.rows(per_step, paths, early)[:, :free] @ to_amounts, floor[paths]

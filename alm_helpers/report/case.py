@@ -68,7 +68,9 @@ def load_case(
             error = FileError(str(cause))
             error.role = role
             raise error from None
-        record.append((role, source, Path(path).name))
+        record.append(
+            (role, "example" if source == "given" and DATA in Path(path).parents else source, Path(path).name)
+        )
         record.extend((role, "as read", note) for note in result.attrs["notes"])
         return result
 

@@ -39,6 +39,10 @@ def execute(
                 )
                 super().__init__(**options, **sockets, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
 
+            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+                # The matrices are small, and idle BLAS threads would take the core of another notebook.
+                await super().start_kernel(**options, env={"OPENBLAS_NUM_THREADS": "1", **os.environ})
+
         # papermill reads braces in a path as a template, so it gets the notebook itself and a plain path.
         executed = Path(scratch, "executed.ipynb")
         try:
@@ -51,6 +55,8 @@ def execute(
                 request_save_on_cell_execute=False,
                 kernel_manager_class=OwnKernel,
                 on_cell_start=on_cell_start,
+                shutdown_kernel="immediate",
+                extra_arguments=["--IPKernelApp.log_level=CRITICAL"],  # or it may report being shut down
             )
         except papermill.PapermillExecutionError as error:
             code = error.source.strip().splitlines()[0]

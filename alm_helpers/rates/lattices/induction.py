@@ -69,12 +69,8 @@ def by_yield_volatility(prices: Array, volatility: Array, dt: float, model: str)
     """
     if prices.ndim > 1:
         for steps in zip(*(by_yield_volatility(p, volatility, dt, model) for p in prices.T), strict=True):
-            states, rates, discounts = zip(*steps, strict=True)
-            yield (
-                np.column_stack(states),
-                np.column_stack([r() for r in rates]).copy,
-                np.column_stack(discounts),
-            )
+            states, rates, factors = np.stack([(q, r(), d) for q, r, d in steps], axis=-1)
+            yield states, rates.copy, factors
         return
     first = np.expm1(positive_forwards(prices, dt, model)[:1])
     yield np.ones(1), (first / dt).copy, 1 / (1 + first)

@@ -12,7 +12,6 @@ from scipy import sparse
 from ..._checks import Array
 from ...errors import InputError
 
-
 _HALVES = np.array([0.5, 0.5])
 
 
