@@ -4,7 +4,7 @@ Each holds zero-coupon bonds at `times` (the claims' dates by default), or `bond
 `margin` in hand after every claim and sells nothing short.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -123,14 +123,17 @@ def match_key_rates(
 ) -> Plan:
     """Maximize convexity, subject to the surplus not moving with any one key rate.
 
-    Only cash can hold a surplus without exposure, so by default the zeros include one at time 0.
+    Only cash can hold a surplus without exposure, so by default the zeros include one at time 0. Between the first
+    key and the last, the match itself fixes the convexity. Among equal optima, the one with the least
+    Σ t³·CI(t)·P(t) is taken: it spreads the inflows least between one key and the next.
     """
     claims = cash_flows("claims", claims)
     if times is None and bonds is None:
         times = np.r_[0, claims.index]
     assets = choose_assets(claims, curve, times, bonds)
     book = Book(claims, assets, curve, _curve_exposures(claims, assets, curve, keys))
-    return _match(book, "key-rate", np.size(keys), surplus, margin, solver)
+    spread = book.row(assets.value(assets.times**3 * curve.discount(assets.times)))
+    return _match(book, "key-rate", np.size(keys), surplus, margin, solver, [spread])
 
 
 def dedicate(
@@ -154,7 +157,15 @@ def dedicate(
     return book.optimize(book.row(assets.prices), [], number("margin", margin), solver)[0]
 
 
-def _match(book: Book, family: str, factors: int, surplus: float, margin: float, solver: str) -> Plan:
+def _match(
+    book: Book,
+    family: str,
+    factors: int,
+    surplus: float,
+    margin: float,
+    solver: str,
+    tie_breaks: Sequence[Array] = (),
+) -> Plan:
     """Maximize convexity with no exposure to the first `factors` risk factors."""
     risks, surplus = book.exposures, number("surplus", surplus)
     rows, targets = (
@@ -167,7 +178,13 @@ def _match(book: Book, family: str, factors: int, surplus: float, margin: float,
     ]
     objective = book.row(risks.asset_convexity)
     return book.optimize(
-        objective, constraints, number("margin", margin), solver, surplus=surplus, maximize=True
+        objective,
+        constraints,
+        number("margin", margin),
+        solver,
+        surplus=surplus,
+        maximize=True,
+        tie_breaks=tie_breaks,
     )[0]
 
 

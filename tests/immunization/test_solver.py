@@ -66,7 +66,7 @@ def test_unbounded_and_timed_out_programs_give_no_allocation(solver):
 
 
 def test_a_wrong_answer_from_the_solver_is_caught(monkeypatch):
-    monkeypatch.setattr(solver_module, "_highs", lambda lp, seconds: (np.zeros(1), np.zeros(1)))
+    monkeypatch.setattr(solver_module, "_highs", lambda *_: (np.zeros(1), np.zeros(1)))
     with pytest.raises(alm.SolverError, match="misses a constraint"):
         solve(Program(np.ones(1), [Constraints("floor", [1.0], lower=1)]), "highs")
 
