@@ -13,6 +13,13 @@ def solver(request):
     return request.param
 
 
+@pytest.fixture
+def both_solvers():
+    if not _cbc_path():
+        pytest.skip("CBC is not installed")
+    return "cbc", "highs"
+
+
 @pytest.fixture(scope="session")
 def curve():
     """Zero rates of 5% − 2%·e^(−t/5)."""

@@ -1,0 +1,66 @@
+"""What holds the repository together: its layers, its environments, and what its documents say."""
+
+import doctest
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+
+import alm_helpers as alm
+from alm_helpers.report import verdicts
+
+ROOT = Path(__file__).resolve().parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
+MAY_IMPORT = {
+    "rates": set(),
+    "valuation": {"rates"},
+    "immunization": {"rates", "valuation"},
+    "files": {"rates"},
+}
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_imports_run_one_way(layer):
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "alm_helpers" / layer).rglob("*.py"))
+    used = set(re.findall(r"from (?:\.\.+|alm_helpers\.)(\w+)", source)) & {*MAY_IMPORT, "report", "cli"}
+    assert used <= MAY_IMPORT[layer]
+
+
+def test_the_public_names_load_neither_matplotlib_nor_jupyter():
+    code = "import sys; from alm_helpers import *; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "pandas" in loaded and not loaded & {"matplotlib", "IPython", "papermill", "ipywidgets"}
+    assert all(getattr(alm, name).__doc__ for name in alm.__all__)
+
+
+def test_conda_installs_what_make_installs():
+    extras = PROJECT["optional-dependencies"]
+    wanted = {re.split("[>=]", line)[0] for line in PROJECT["dependencies"] + extras["lab"] + extras["test"]}
+    pins = dict(re.findall(r"^([\w-]+)==(\S+)", (ROOT / "constraints.txt").read_text("utf-8"), re.M))
+    pip = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"][-1]["pip"]
+    assert sorted(pip) == sorted(["-e .", *(f"{name}=={pins[name]}" for name in wanted)])
+
+
+def test_the_citation_has_the_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))["version"] == PROJECT["version"]
+
+
+def test_the_readme_example_gives_its_answers():
+    [example] = re.findall(r"```pycon\n(.*?)```", PAGES[0].read_text("utf-8"), re.S)
+    result = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(example, {}, "README", None, 0))
+    assert result.attempted and not result.failed
+
+
+def test_the_readme_shows_the_recorded_verdicts():
+    assert verdicts.summary(verdicts.read(ROOT / "data/verdicts.csv")) in PAGES[0].read_text("utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
