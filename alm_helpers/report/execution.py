@@ -11,6 +11,7 @@ import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import ensure_event_loop
 
 from ..errors import NotebookError
 
@@ -67,6 +68,8 @@ def execute(
         except RuntimeError as error:  # the kernel died, or never started
             raise NotebookError(f"{source.name}: {error}. The machine may be out of memory.") from None
         finally:
+            if not (loop := ensure_event_loop()).is_running():
+                loop.close()  # Jupyter opens one for each thread, and leaves it open
             if executed.exists():
                 target.parent.mkdir(parents=True, exist_ok=True)
                 target.write_bytes(executed.read_bytes())
