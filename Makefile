@@ -31,7 +31,7 @@ handout: .venv/.installed ## student copies without the solutions, in build/hand
 	$(BIN)/alm notebooks build/handout --no-solutions
 
 site: .venv/.site ## a static book, in build/site/
-	$(BIN)/python tools/book.py
+	$(BIN)/python tools/book
 
 browser-test: site .venv/.dev ## the book, the report and a slider, in Chromium or Chrome
 	$(BIN)/pytest -q tests/browser

@@ -6,7 +6,7 @@ import tempfile
 import time
 from pathlib import Path
 
-IMPORTS = "import numpy, pandas, scipy.optimize, pulp, matplotlib.pyplot, alm_helpers"
+IMPORTS = "import numpy, pandas, scipy.optimize, pulp, matplotlib.pyplot; from alm_helpers import *"
 
 
 def seconds(*command: str) -> float:
