@@ -37,7 +37,7 @@ def goal_program(
     liability_spread: float = 0.0,
     solver: str = "auto",
 ) -> Plan:
-    """Minimize d, subject to |∂S/∂θ| ≤ d·w_θ for each parameter θ of the model.
+    """Minimize d, subject to −d·w_θ ≤ ∂S/∂θ ≤ d·w_θ for each parameter θ of the model.
 
     A weight of 0 removes that risk and an infinite weight ignores it; the default is 0 for r and 1 for the rest.
     Among equal optima, the one with the greatest ∂²S/∂r² is taken.

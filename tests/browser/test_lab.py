@@ -26,7 +26,9 @@ def lab(tmp_path_factory):
     with subprocess.Popen(command, env=os.environ | folders) as server:
         try:
             for _ in range(600):
-                if found := [path.read_text() for path in home.glob("RUNTIME/jpserver-*.json") if path.stat().st_size]:
+                if found := [
+                    path.read_text() for path in home.glob("RUNTIME/jpserver-*.json") if path.stat().st_size
+                ]:
                     break
                 time.sleep(0.1)
             yield json.loads(found[0])
@@ -37,7 +39,9 @@ def lab(tmp_path_factory):
 @pytest.mark.parametrize("name", sorted(path.name for path in NOTEBOOKS.glob("0[1-4]*.ipynb")))
 def test_moving_a_slider_changes_the_picture(page, lab, name):
     page.goto(f"{lab['url']}lab/workspaces/{name[:3]}/tree/{name}?token={lab['token']}")
-    page.wait_for_function("window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'")
+    page.wait_for_function(
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+    )
     page.evaluate(
         """async () => {
             const notebook = jupyterapp.shell.currentWidget.content;

@@ -12,7 +12,13 @@ from alm_helpers.cli import main
 ROOT = Path(__file__).resolve().parents[2]
 SITE = ROOT / "build" / "site"
 NOTEBOOKS = [f"notebooks/{path.stem}" for path in sorted(ROOT.glob("notebooks/*.ipynb"))]
-PAGES = ["index", "api", "data/README", *(f"docs/{path.stem}" for path in sorted(ROOT.glob("docs/*.md"))), *NOTEBOOKS]
+PAGES = [
+    "index",
+    "api",
+    "data/README",
+    *(f"docs/{path.stem}" for path in sorted(ROOT.glob("docs/*.md"))),
+    *NOTEBOOKS,
+]
 PROSE = """() => {
     const copy = document.querySelector("article").cloneNode(true);
     copy.querySelectorAll("pre, code, mjx-container, .cell_output table").forEach(node => node.remove());
@@ -28,7 +34,9 @@ def anchors(path):
 def is_broken(link):
     url = urlparse(link)
     path = Path(url2pathname(url.path))
-    return url.scheme == "file" and not (path.is_file() and (not url.fragment or unquote(url.fragment) in anchors(path)))
+    return url.scheme == "file" and not (
+        path.is_file() and (not url.fragment or unquote(url.fragment) in anchors(path))
+    )
 
 
 def visit(page, name):
@@ -64,7 +72,10 @@ def test_the_front_page_has_the_scorecard_and_errata_and_the_reference_every_nam
 def test_the_report_stands_alone_and_shows_names_as_text(offline, write, tmp_path):
     name = "<img src=x onerror=alert(1)>"
     bonds = write(f"name,price,coupon,maturity\n{name},90,0,1\n", "bonds.csv")
-    assert main(["immunize", str(write("time,amount\n1,100\n")), "--bonds", str(bonds), "--out", str(tmp_path)]) == 0
+    assert (
+        main(["immunize", str(write("time,amount\n1,100\n")), "--bonds", str(bonds), "--out", str(tmp_path)])
+        == 0
+    )
     offline.goto((tmp_path / "report.html").as_uri())
     assert offline.get_by_text(name).is_visible()
     assert offline.eval_on_selector_all("img", "all => all.map(img => img.naturalWidth > 0)") == [True]

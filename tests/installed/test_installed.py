@@ -36,7 +36,15 @@ def does_the_main_job(run, folder):
     run("alm", "notebooks", "course")
     run("papermill", "course/01_parameter_risk.ipynb", "run.ipynb", "-p", "out_dir", "mine")
     assert (folder / "mine/tables/01_parameter_risk/exhibit_3.tex").exists()
-    run("alm", "immunize", "course/example_book/claims.csv", "--valuation-date", "2025-09-26", "--out", "report")
+    run(
+        "alm",
+        "immunize",
+        "course/example_book/claims.csv",
+        "--valuation-date",
+        "2025-09-26",
+        "--out",
+        "report",
+    )
     assert "The claims are worth" in (folder / "report/report.html").read_text("utf-8")
 
 

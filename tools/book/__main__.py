@@ -50,11 +50,16 @@ def fold_solutions(path: Path) -> None:
 
 def front_page() -> str:
     """The README, with the errata after its scorecard, and the table of contents."""
-    errata = re.sub("^#", "##", (ROOT / "docs/errata.md").read_text("utf-8"), flags=re.M).replace("](../", "](")
+    errata = re.sub("^#", "##", (ROOT / "docs/errata.md").read_text("utf-8"), flags=re.M).replace(
+        "](../", "]("
+    )
     readme = (ROOT / "README.md").read_text("utf-8").replace("docs/errata.md", "#errata")
     before, heading, after = readme.partition("## Your own book")
     contents = {"Notebooks": "notebooks/*", "Reference": "docs/*\ndata/README\napi"}
-    trees = [f"```{{toctree}}\n:hidden:\n:glob:\n:caption: {name}\n{pages}\n```" for name, pages in contents.items()]
+    trees = [
+        f"```{{toctree}}\n:hidden:\n:glob:\n:caption: {name}\n{pages}\n```"
+        for name, pages in contents.items()
+    ]
     return "\n\n".join([before, errata, heading + after, *trees])
 
 
@@ -65,8 +70,16 @@ def api_page() -> str:
         lines += [title, "-" * len(title), ""]
         for name in (name for name in alm.__all__ if getattr(alm, name).__module__.split(".")[1] == topic):
             is_class = isinstance(getattr(alm, name), type)
-            lines += [f".. autoclass:: alm_helpers.{name}\n   :members:\n" if is_class else f".. autofunction:: alm_helpers.{name}\n"]
-        lines += [f".. autoclass:: alm_helpers.{name}()\n   :members:\n" for name in RESULTS if name.startswith(topic)]
+            lines += [
+                f".. autoclass:: alm_helpers.{name}\n   :members:\n"
+                if is_class
+                else f".. autofunction:: alm_helpers.{name}\n"
+            ]
+        lines += [
+            f".. autoclass:: alm_helpers.{name}()\n   :members:\n"
+            for name in RESULTS
+            if name.startswith(topic)
+        ]
     return "\n".join(lines)
 
 
