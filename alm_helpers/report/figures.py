@@ -87,7 +87,7 @@ def explore(draw: Callable[..., Any], **sliders: tuple[float, float, float, floa
         name: widgets.FloatSlider(
             **dict(zip(("value", "min", "max", "step"), limits, strict=True)),
             description=name.replace("_", " "),
-            readout_format=",.6~g",
+            readout_format=",.4g",
             continuous_update=False,
             style={"description_width": "10em"},
             layout={"width": "32em"},

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from alm_helpers.report.locations import NOTEBOOKS
 
-expect.set_options(timeout=180_000)
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
