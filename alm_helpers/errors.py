@@ -21,7 +21,7 @@ class InfeasibleError(ValueError):
         self.conflicts = conflicts
 
     @classmethod
-    def blaming(cls, family: str, conflicts: tuple[str, ...], remedy: str) -> "InfeasibleError":
+    def _blaming(cls, family: str, conflicts: tuple[str, ...], remedy: str) -> "InfeasibleError":
         """The error with its usual message."""
         together = f" together with the {' and '.join(conflicts)} constraints" if conflicts else ""
         return cls(

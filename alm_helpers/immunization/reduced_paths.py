@@ -89,7 +89,7 @@ def solve_reduced(problem: PathProblem, solver: str) -> tuple[Array, str]:
 
 
 def _infeasible(family: str, conflicts: tuple[str, ...] = ()) -> InfeasibleError:
-    return InfeasibleError.blaming(family, conflicts or FAMILIES[: FAMILIES.index(family)], REMEDY)
+    return InfeasibleError._blaming(family, conflicts or FAMILIES[: FAMILIES.index(family)], REMEDY)
 
 
 def _solve_adding(program: Program, waiting: list[Rows], solver: str) -> Solution | None:

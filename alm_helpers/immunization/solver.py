@@ -199,7 +199,7 @@ def _blame(lp: _Scaled, families: Sequence[Constraints], backend: _Backend) -> E
     conflicts = tuple(
         dict.fromkeys(families[i].family for i in others if families[i].family != culprit.family)
     )
-    return InfeasibleError.blaming(culprit.family, conflicts, culprit.remedy)
+    return InfeasibleError._blaming(culprit.family, conflicts, culprit.remedy)
 
 
 def _sides(lp: _Scaled) -> tuple[Any, Any, Any]:

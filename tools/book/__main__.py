@@ -21,9 +21,8 @@ TOPICS = {
     "files": "Reading files",
     "errors": "Errors",
 }
-# What the public functions return, and the methods that the models share.
+# What the public functions return.
 RESULTS = [
-    "rates.model.ShortRateModel",
     "rates.estimation.Fit",
     "rates.lattices.lattice.Lattice",
     "valuation.fixed.FixedRisk",
@@ -69,17 +68,9 @@ def api_page() -> str:
     for topic, title in TOPICS.items():
         lines += [title, "-" * len(title), ""]
         for name in (name for name in alm.__all__ if getattr(alm, name).__module__.split(".")[1] == topic):
-            is_class = isinstance(getattr(alm, name), type)
-            lines += [
-                f".. autoclass:: alm_helpers.{name}\n   :members:\n"
-                if is_class
-                else f".. autofunction:: alm_helpers.{name}\n"
-            ]
-        lines += [
-            f".. autoclass:: alm_helpers.{name}()\n   :members:\n"
-            for name in RESULTS
-            if name.startswith(topic)
-        ]
+            kind = "class" if isinstance(getattr(alm, name), type) else "function"
+            lines.append(f".. auto{kind}:: alm_helpers.{name}")
+        lines += [f".. autoclass:: alm_helpers.{name}()" for name in RESULTS if name.startswith(topic)] + [""]
     return "\n".join(lines)
 
 
