@@ -127,6 +127,13 @@ def _names(table: Table) -> pd.Index:
     """The file's names, with the row added to those that are missing or repeated."""
     found = [n for pattern in _NAME for n in table.find(pattern)]
     names = pd.Index([shown(cell) for cell in table.cells(found[0])] if found else [""] * len(table.rows))
+    if found and table.sheet.guessed_encoding:
+        table.require(
+            [not re.search(r"[^\x00-\x7f]{3}", name) for name in names],  # Western words have no such runs
+            found[0],
+            'seems to be in another code page; save the file as UTF-8, or pass encoding="cp1251", say.',
+        )
+        table.notes.append("The file is not Unicode, so names are read as Windows-1252.")
     unclear = names.duplicated(keep=False) | (names == "cash")
     labels = [
         f"row {number}" if not name else f"{name} (row {number})" if repeated else name

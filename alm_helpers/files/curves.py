@@ -63,6 +63,10 @@ def read_curve(
     if not len(quotes) or (quotes.nunique() > 1).any():
         problem = f"two rates for {quotes.nunique().idxmax():g} years" if len(quotes) else "no rates"
         raise table.error(f"there are {problem}; keep one curve, with one rate for each maturity.")
+    if blank := sorted(set(times[times > 0]) - set(quotes.groups)):
+        table.notes.append(
+            f"These maturities have no rate, in years: {', '.join(f'{t:.3g}' for t in blank)}."
+        )
     try:
         curve = _build(table, quotes.first(), kind, compounding)
     except InputError as error:

@@ -8,7 +8,7 @@ import re
 import warnings
 import zipfile
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +34,7 @@ class Sheet:
     rows: list[tuple[int, list[Cell]]]
     name: str = ""
     delimiter: str = ""
+    guessed_encoding: bool = False
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -57,10 +58,11 @@ def load(path: str | Path, sheet: str | None = None, encoding: str | None = None
         return _workbook(content, name, sheet)
     if content.startswith((b"\xd0\xcf\x11\xe0", b"%PDF", b"\x1f\x8b")):
         raise InputError(f"{name} is an old or locked workbook, a PDF or an archive; save it as CSV or xlsx.")
-    return [_delimited(_decode(content, name, encoding), name)]
+    text, used = _decode(content, name, encoding)
+    return [replace(_delimited(text, name), guessed_encoding=not (encoding or used.startswith("utf")))]
 
 
-def _decode(content: bytes, name: str, encoding: str | None) -> str:
+def _decode(content: bytes, name: str, encoding: str | None) -> tuple[str, str]:
     if encoding:
         candidates = [encoding]
     elif content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
@@ -77,7 +79,7 @@ def _decode(content: bytes, name: str, encoding: str | None) -> str:
         except (UnicodeError, LookupError):
             continue
         if "\0" not in text:
-            return text
+            return text, candidate
     raise InputError(f'{name} is not text in {candidates[0]}; save it as CSV or xlsx, or pass encoding="…".')
 
 

@@ -57,3 +57,12 @@ def test_repeated_missing_and_reserved_names_stay_apart(write):
 def test_refusals(write, text, message):
     with pytest.raises(alm.InputError, match=message):
         alm.read_bonds(write(text))
+
+
+def test_names_in_a_windows_code_page_are_read_or_refused(write):
+    text = "name,price,coupon,maturity\n{},99,4,2\n"
+    assert list(alm.read_bonds(write(text.format("Ações"), encoding="cp1252")).index) == ["Ações"]
+    path = write(text.format("ОФЗ"), encoding="cp1251")
+    with pytest.raises(alm.InputError, match=r"row 2.*encoding="):
+        alm.read_bonds(path)
+    assert list(alm.read_bonds(path, encoding="cp1251").index) == ["ОФЗ"]

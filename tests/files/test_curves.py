@@ -26,6 +26,10 @@ def test_treasury_par_bonds_reprice_on_the_latest_date_or_the_one_asked_for(writ
         assert_allclose([100 * par_yield(curve, years) for years in (1, 2, 10, 30)], quotes, rtol=1e-11)
 
 
+def test_a_blank_maturity_is_put_on_record(write):
+    assert "These maturities have no rate, in years: 0.125." in alm.read_curve(write(TREASURY)).attrs["notes"]
+
+
 def test_federal_reserve_series_skip_a_holiday(write):
     text = "observation_date,DGS6MO,DGS1,DGS10\n2021-12-23,0.18,0.31,0.95\n2021-12-24,,,\n"
     assert par_yield(alm.read_curve(write(text)), 10) == pytest.approx(0.0095, abs=1e-12)

@@ -64,7 +64,15 @@ def front_page() -> str:
 
 def api_page() -> str:
     """Every public name, by topic."""
-    lines = ["API reference", "=" * 13, "", ".. automodule:: alm_helpers", ""]
+    lines = [
+        "API reference",
+        "=" * 13,
+        "",
+        ".. automodule:: alm_helpers",
+        "   :no-members:",
+        "   :no-inherited-members:",
+        "",
+    ]
     for topic, title in TOPICS.items():
         lines += [title, "-" * len(title), ""]
         for name in (name for name in alm.__all__ if getattr(alm, name).__module__.split(".")[1] == topic):
