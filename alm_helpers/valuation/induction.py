@@ -21,7 +21,7 @@ def backward_induction(lattice: Lattice, payment: Callable[[int, Array], ArrayLi
     for n in reversed(range(lattice.steps)):
         value = tree.expect(value)
         value[tree.reachable(n)] += finite(f"the payment at step {n}", payment(n, lattice.rates[n]))
-        value *= lattice._nodes[n][2]
+        value *= lattice._discounts[n]
         values.append(value[tree.reachable(n)])
     return values[::-1]
 
@@ -54,13 +54,13 @@ def value_events(lattice: Lattice, events: Iterable[Event], spread: float) -> Ar
         else:
             between[int(position)].append(event)
     last = max([*on, *(n + 1 for n in between)])
-    tree, nodes = lattice.tree, lattice._nodes
-    value = np.zeros((tree.levels(last).size, *nodes[0][0].shape[1:]))
+    tree, discounts = lattice.tree, lattice._discounts
+    value = np.zeros((tree.levels(last).size, *discounts[0].shape[1:]))
     for n in range(last, -1, -1):
         if n in between:
             value = _step_with_events(lattice, n, value, between[n], spread)
         elif n < last:
-            value = tree.expect(value) * nodes[n][2]
+            value = tree.expect(value) * discounts[n]
         for event in on.get(n, ()):
             value = _apply(value, event, np.exp(-spread * event.time))
     return value[tree.reachable(0)][0]
@@ -73,7 +73,7 @@ def _step_with_events(lattice: Lattice, n: int, later: Array, events: list[Event
     the curve at that date too. The next move is revealed at a uniformly random moment of the period, so an
     option gains information gradually and its value is continuous in its date.
     """
-    state, _, discounts = lattice._nodes[n]
+    state, discounts = lattice._states[n], lattice._discounts[n]
     children, chances = lattice.tree.branches(n)
     chances = chances.T if later.ndim == 1 else chances.T[..., None]
     informed = later[children.T] * discounts  # by branch and node: the value if the move is known

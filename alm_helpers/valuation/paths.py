@@ -60,8 +60,8 @@ def _along(lattice: Lattice, nodes: list[Any], probabilities: Array) -> Paths:
         np.empty((lattice.steps, len(probabilities))),
         np.ones((lattice.steps + 1, len(probabilities))),
     )
-    for n, (node, (_, step_rates, step_discounts)) in enumerate(zip(nodes, lattice._nodes, strict=True)):
-        rates[n], discounts[n + 1] = step_rates()[node], discounts[n] * step_discounts[node]
+    for n, (node, step_discounts) in enumerate(zip(nodes, lattice._discounts, strict=True)):
+        rates[n], discounts[n + 1] = lattice._rates(n)[node], discounts[n] * step_discounts[node]
     return Paths(probabilities, rates.T, discounts.T, lattice.dt)
 
 

@@ -5,24 +5,14 @@ discount factor. Sharing Q·d among the children gives the next state prices. `p
 column for each curve if there are several.
 """
 
-from collections.abc import Iterator
-from functools import partial
-
 import numpy as np
 
 from ..._checks import Array
 from ...errors import InputError
-from .lattice import Step
-from .trees import Binomial, Tree
+from .lattice import Nodes
+from .trees import Binomial, Tree, start
 
 ITERATIONS = 100
-
-
-def start(tree: Tree, prices: Array) -> Array:
-    """The state prices of step 0."""
-    state = np.zeros((tree.levels(0).size, *prices.shape[1:]))
-    state[tree.reachable(0)] = 1
-    return state
 
 
 def _column(values: Array, prices: Array) -> Array:
@@ -47,35 +37,31 @@ def no_fit(model: str, n: int) -> InputError:
     return InputError(f"{model} cannot fit period {n + 1} at this volatility; lower it, or use fewer steps.")
 
 
-def normal(prices: Array, tree: Tree, spacing: float, dt: float, model: str) -> Iterator[Step]:
+def normal(prices: Array, tree: Tree, spacing: float, dt: float, model: str) -> Nodes:
     """r = level + spacing·j and d = exp(−r·dt). The level has a closed form."""
-    state = start(tree, prices)
+    state, discounts, scales = start(tree, prices), [], []
     for n, target in enumerate(prices[1:]):
         offsets = tree.levels(n) * spacing
         if offsets[-1] * dt > 50:
             raise no_fit(model, n)
         tilt = np.exp(-offsets * dt)
-        scale = target / tilt.dot(state)
-        discounts = _column(tilt, prices) * scale
-        yield state, partial(np.subtract, _column(offsets, prices), np.log(scale) / dt), discounts
-        state = tree.forward(state * discounts)
+        scales.append(target / tilt.dot(state))
+        discounts.append(_column(tilt, prices) * scales[n])
+        state = tree.forward(state * discounts[n])
+    return discounts, lambda n: _column(tree.levels(n) * spacing, prices) - np.log(scales[n]) / dt
 
 
-def by_yield_volatility(prices: Array, volatility: Array, dt: float, model: str) -> Iterator[Step]:
+def by_yield_volatility(prices: Array, volatility: Array, dt: float, model: str) -> Nodes:
     """Black, Derman and Toy's own fit: each step's level and spacing match a zero's price and yield volatility.
 
     A zero's price and yield volatility fix its two prices one period on, so the induction carries two sets of
     state prices: those seen from the down node of step 1, and from the up node.
     """
     if prices.ndim > 1:
-        for steps in zip(*(by_yield_volatility(p, volatility, dt, model) for p in prices.T), strict=True):
-            states, rates, factors = np.stack([(q, r(), d) for q, r, d in steps], axis=-1)
-            yield states, rates.copy, factors
-        return
+        columns, rates = zip(*(by_yield_volatility(p, volatility, dt, model) for p in prices.T), strict=True)
+        return [*map(np.column_stack, zip(*columns, strict=True))], lambda n: np.column_stack([r(n) for r in rates])
     first = np.expm1(positive_forwards(prices, dt, model)[:1])
-    yield np.ones(1), (first / dt).copy, 1 / (1 + first)
-
-    tree, seen = Binomial(), np.eye(2)
+    tree, seen, fitted = Binomial(), np.eye(2), [first]
     level, spacing = np.log(first[0]), float(volatility[:1].sum() * np.sqrt(dt))
     for n, targets in enumerate(_prices_one_period_on(prices, volatility * np.sqrt(dt)), start=1):
         j, done = tree.levels(n), False
@@ -94,8 +80,9 @@ def by_yield_volatility(prices: Array, volatility: Array, dt: float, model: str)
                 f"{volatility[n - 1]:.2%} (period {n + 1}). Yield volatilities must fall with maturity, but "
                 "not too fast; change them, use fewer steps, or give short_vol instead."
             )
-        yield seen.mean(axis=1) * prices[1], (accruals / dt).copy, discounts
+        fitted.append(accruals)
         seen = tree.forward(seen * discounts[:, None])
+    return [1 / (1 + accruals) for accruals in fitted], lambda n: fitted[n] / dt
 
 
 def _prices_one_period_on(prices: Array, spread: Array) -> Array:

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from ..._checks import Array, finite
 from ...errors import InputError
 from ..curve import Curve, shifted
-from .trees import Tree
+from .trees import Tree, start
 
-# A step's state prices; a function that gives its rates, which bonds never need; and its discount factors.
-Step = tuple[Array, Callable[[], Array], Array]
+# Each step's discount factors; and a function that gives a step's rates, which bonds never need.
+Nodes = tuple[list[Array], Callable[[int], Array]]
 Shift = float | Callable[[Array], Array]
 
 
@@ -26,12 +26,15 @@ class Lattice:
     steps: int
     dt: float
     tree: Tree = field(repr=False)
-    _fit: Callable[[Array], Iterable[Step]] = field(repr=False)
-    _nodes: list[Step] = field(init=False, repr=False)
+    _fit: Callable[[Array], Nodes] = field(repr=False)
+    # These, and _states, have the tree's full width; the public lists leave out nodes that cannot be reached.
+    _discounts: list[Array] = field(init=False, repr=False)
+    _rates: Callable[[int], Array] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         prices = finite("the curve's prices", self.curve.discount(self.times), above=0)
-        object.__setattr__(self, "_nodes", list(self._fit(prices)))
+        discounts, rates = self._fit(prices)
+        vars(self).update(_discounts=discounts, _rates=rates)
 
     @property
     def times(self) -> Array:
@@ -41,17 +44,28 @@ class Lattice:
     @cached_property
     def rates(self) -> list[Array]:
         """The annual rate at each node of each step, lowest first."""
-        return [node[1]()[self.tree.reachable(n)] for n, node in enumerate(self._nodes)]
+        return self._reachable(map(self._rates, range(self.steps)))
 
     @cached_property
     def discounts(self) -> list[Array]:
         """The price at each node of 1 paid a step later."""
-        return [node[2][self.tree.reachable(n)] for n, node in enumerate(self._nodes)]
+        return self._reachable(self._discounts)
 
     @cached_property
     def state_prices(self) -> list[Array]:
         """Today's price of 1 paid at that node alone."""
-        return [node[0][self.tree.reachable(n)] for n, node in enumerate(self._nodes)]
+        return self._reachable(self._states)
+
+    @cached_property
+    def _states(self) -> list[Array]:
+        """Few callers need them, and keeping them during the fit would double its memory."""
+        states = [start(self.tree, self._discounts[0])]
+        for discounts in self._discounts[:-1]:
+            states.append(self.tree.forward(states[-1] * discounts))
+        return states
+
+    def _reachable(self, steps: Iterable[Array]) -> list[Array]:
+        return [nodes[self.tree.reachable(n)] for n, nodes in enumerate(steps)]
 
     def refit(self, curve: Curve) -> "Lattice":
         """The same model and volatility, fitted to another curve."""

@@ -5,16 +5,16 @@ Hence the economies here: a start so good that one Newton step is usually enough
 curve, and `dot` in place of broadcasting where there are several.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..._checks import Array
-from .induction import ITERATIONS, no_fit, positive_forwards, start
-from .lattice import Step
-from .trees import Binomial, Tree
+from .induction import ITERATIONS, no_fit, positive_forwards
+from .lattice import Nodes
+from .trees import Binomial, Tree, start
 
 SMALL_MISS = 1e-7  # a Newton step squares the relative miss in a price, so one more is enough from here
 
@@ -27,7 +27,7 @@ def _shape(levels: Array, spacing: float) -> Array:
     return np.exp(np.clip(levels * spacing, -300, 300))
 
 
-def black_karasinski(prices: Array, tree: Tree, spacing: float, dt: float, model: str) -> Iterator[Step]:
+def black_karasinski(prices: Array, tree: Tree, spacing: float, dt: float, model: str) -> Nodes:
     """d = exp(−level·shape·dt), with the same shape at every step."""
     shape, one = _shape(tree.levels(0), spacing), prices.ndim == 1
     exponent = (-dt * shape).__mul__ if one else (-dt * shape)[:, None].dot
@@ -43,7 +43,7 @@ def black_karasinski(prices: Array, tree: Tree, spacing: float, dt: float, model
     )
 
 
-def black_derman_toy(prices: Array, spacings: Array, dt: float, model: str) -> Iterator[Step]:
+def black_derman_toy(prices: Array, spacings: Array, dt: float, model: str) -> Nodes:
     """d = 1/(1 + level·shape·dt), with a spacing for each step after the first."""
     tree, steps, one = Binomial(), len(prices) - 1, prices.ndim == 1
     spacings = np.r_[spacings[:1].sum(), spacings]
@@ -77,14 +77,13 @@ def _induct(
     discount: Discounts,
     price: Price,
     model: str,
-) -> Iterator[Step]:
+) -> Nodes:
     one, state = prices.ndim == 1, start(tree, prices)
     targets, rates = (each.tolist() if one else each[:, None] for each in (prices[1:], forwards))
     limits = ((SMALL_MISS * prices[1:].reshape(len(forwards), -1).min(axis=1)) ** 2).tolist()
 
-    def node_rates(n: int, level: Any) -> Array:
-        return shape(n) * level if one else shape(n)[:, None] * level
-
+    levels: list[Any] = []
+    discounts = []
     ratio: Any = 1.0  # of the level to the forward rate; it changes smoothly, so it can be extrapolated
     older = ratio
     for n, (target, forward, limit) in enumerate(zip(targets, rates, limits, strict=True)):
@@ -99,7 +98,8 @@ def _induct(
         else:
             raise no_fit(model, n)
         level = level + miss / slope
-        discounts = discount(n, level)
-        yield state, partial(node_rates, n, level), discounts
-        state = tree.forward(state * discounts)
+        levels.append(level)
+        discounts.append(discount(n, level))
+        state = tree.forward(state * discounts[n])
         ratio, older = level / forward, ratio
+    return discounts, lambda n: (shape(n) if one else shape(n)[:, None]) * levels[n]

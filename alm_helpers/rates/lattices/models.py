@@ -1,6 +1,5 @@
 """The four lattice models. Each takes a curve, a number of steps, their length in years, and its volatility."""
 
-from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -10,10 +9,10 @@ from ..._checks import Array, count, finite, number
 from ...errors import InputError
 from ..curve import Curve
 from . import induction, lognormal
-from .lattice import Lattice, Step
+from .lattice import Lattice, Nodes
 from .trees import Binomial, Tree, Trinomial
 
-MAX_STEPS = 5_000  # a binomial lattice of this depth takes 200 MB
+MAX_STEPS = 5_000  # a binomial lattice of this depth takes 100 MB
 
 
 def _grid(steps: int, dt: float) -> tuple[int, float]:
@@ -58,7 +57,7 @@ def bdt_lattice(
         )
     volatility = np.full(steps - 1, volatility)
 
-    def fit(prices: Array) -> Iterator[Step]:
+    def fit(prices: Array) -> Nodes:
         if name == "yield_vol":
             return induction.by_yield_volatility(prices, volatility, dt, model)
         return lognormal.black_derman_toy(prices, volatility * np.sqrt(dt), dt, model)

@@ -37,6 +37,13 @@ class Tree(Protocol):
         ...
 
 
+def start(tree: Tree, like: Array) -> Array:
+    """The state prices of step 0, with as many columns as `like`."""
+    state = np.zeros((tree.levels(0).size, *like.shape[1:]))
+    state[tree.reachable(0)] = 1
+    return state
+
+
 class Binomial:
     """Down or up, each with probability ½."""
 
