@@ -59,7 +59,9 @@ def by_yield_volatility(prices: Array, volatility: Array, dt: float, model: str)
     """
     if prices.ndim > 1:
         columns, rates = zip(*(by_yield_volatility(p, volatility, dt, model) for p in prices.T), strict=True)
-        return [*map(np.column_stack, zip(*columns, strict=True))], lambda n: np.column_stack([r(n) for r in rates])
+        return [*map(np.column_stack, zip(*columns, strict=True))], lambda n: np.column_stack(
+            [r(n) for r in rates]
+        )
     first = np.expm1(positive_forwards(prices, dt, model)[:1])
     tree, seen, fitted = Binomial(), np.eye(2), [first]
     level, spacing = np.log(first[0]), float(volatility[:1].sum() * np.sqrt(dt))
