@@ -5,7 +5,6 @@ import pytest
 
 from alm_helpers.cli import main
 from alm_helpers.report import immunize
-from alm_helpers.report.case import load_case
 from alm_helpers.report.locations import DATA
 
 CLAIMS = "time,amount\n1,1000\n2,2000\n3,1500\n"
@@ -118,8 +117,8 @@ def test_a_workbook_left_open_keeps_the_whole_earlier_report(tmp_path, monkeypat
     assert contents(tmp_path) == earlier
 
 
-def test_negative_rates_choose_vasicek(write):
-    case = load_case(
-        write(CLAIMS), write("maturity,spot\n1,-0.00623\n10,-0.00367\n30,0.00686\n", "curve.csv")
-    )
-    assert type(case.model).__name__ == "Vasicek"
+def test_negative_rates_choose_vasicek_and_bring_a_warning_about_cash(write, tmp_path):
+    curve = write("maturity,spot\n1,-0.00623\n10,-0.00367\n30,0.00686\n", "curve.csv")
+    assert run(write(CLAIMS), "--curve", curve, "--out", tmp_path) == 0
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "Vasicek, as some rates" in page and "free of charge" in page
