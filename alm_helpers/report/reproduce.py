@@ -38,7 +38,9 @@ def reproduce(out: Path, solver: str = "auto", force: bool = False) -> str:
     ]
     verdicts.write(out / "scorecard.csv", rows, verdicts.COLUMNS)
     if lines := verdicts.worse(rows, verdicts.read(RECORDED)):
-        advice = f"{len(lines)} verdicts are worse than data/verdicts.csv records. Undo the change, or edit that file."
+        advice = (
+            f"Verdicts worse than in data/verdicts.csv: {len(lines)}. Undo the change, or edit that file."
+        )
         raise NotebookError("\n".join([*lines[:10], advice]))
     return verdicts.summary(rows)
 
