@@ -96,7 +96,7 @@ class Table:
         ]
         body = [line([*(row if stub > 1 else [row]), *cells]) for row, *cells in shown.itertuples(name=None)]
         lines = [
-            r"\begin{table}\centering\small",
+            r"\begin{table}\centering\footnotesize",
             rf"\caption{{{self.caption.translate(_LATEX)}}}",
             rf"\begin{{tabular}}{{{'l' * stub}{'r' * shown.shape[1]}}}",
             *[r"\toprule", *heads, r"\midrule", *body, r"\bottomrule"],
