@@ -21,19 +21,25 @@ def lines() -> list[str]:
     curve, bond = alm.ZeroCurve(TIMES, RATES), alm.Bond(0.05, 30).callable_from(5)
     monthly = alm.black_karasinski_lattice(curve, 360, 1 / 12, a=A, sigma=SIGMA)
     three, many = (monthly._shifted_together(np.linspace(-H, H, n)) for n in (3, 21))
-    fits = {
-        "Black–Derman–Toy fit": alm.bdt_lattice(curve, 1200, 1 / 40, short_vol=SIGMA),
-        "Black–Karasinski fit": alm.black_karasinski_lattice(curve, 1200, 1 / 40, a=A, sigma=SIGMA),
-        "Callable: the first fit": monthly,
-        "Callable: 3 curves fitted together": three,
-        "Key rates: 21 curves fitted together": many,
-    }
-    stages = [(name, each, partial(each.refit, each.curve)) for name, each in fits.items()]
-    stages.insert(4, ("Callable: backward induction", three, partial(bond._values, three, 0.0)))
-    stages.append(("Key rates: backward induction", many, partial(bond._values, many, 0.0)))
+    bdt = alm.bdt_lattice(curve, 1200, 1 / 40, short_vol=SIGMA)
+    bk = alm.black_karasinski_lattice(curve, 1200, 1 / 40, a=A, sigma=SIGMA)
+
+    def fit(lattice: Any) -> Any:
+        return lattice.refit(lattice.curve)
+
+    induct = partial(bond._values, spread=0.0)
+    stages = [
+        ("Black–Derman–Toy fit", fit, bdt),
+        ("Black–Karasinski fit", fit, bk),
+        ("Callable: the first fit", fit, monthly),
+        ("Callable: 3 curves fitted together", fit, three),
+        ("Callable: backward induction", induct, three),
+        ("Key rates: 21 curves fitted together", fit, many),
+        ("Key rates: backward induction", induct, many),
+    ]
     table = ["| stage | time | a step | numbers a step | as many multiplications |", "|---|--:|--:|--:|--:|"]
-    for name, lattice, run in stages:
-        nodes, seconds = lattice._discounts[lattice.steps // 2], median(run)
+    for name, work, lattice in stages:
+        nodes, seconds = lattice._discounts[lattice.steps // 2], median(partial(work, lattice))
         step, product = seconds / lattice.steps, median(partial(np.multiply, nodes, nodes), 1000)
         table.append(
             f"| {name} | {1e3 * seconds:.1f} ms | {1e6 * step:.1f} µs | {nodes.size} | {step / product:.0f} |"

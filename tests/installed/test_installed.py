@@ -1,11 +1,12 @@
 """The package as others install it: in a clean environment, outside the checkout."""
 
-import csv
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from alm_helpers.report.verdicts import read
 
 ROOT = Path(__file__).resolve().parents[2]
 PINNED = ["-c", ROOT / "constraints.txt"]
@@ -26,8 +27,7 @@ def run(tmp_path):
 
 
 def verdicts(path):
-    with path.open(encoding="utf-8") as file:
-        return [(row["paper"], row["table"], row["cell"], row["verdict"]) for row in csv.DictReader(file)]
+    return [(row["paper"], row["table"], row["cell"], row["verdict"]) for row in read(path)]
 
 
 def does_the_main_job(run, folder):

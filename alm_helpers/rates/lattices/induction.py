@@ -15,7 +15,8 @@ from .trees import Binomial, Tree, start
 ITERATIONS = 100
 
 
-def _column(values: Array, prices: Array) -> Array:
+def as_column(values: Array, prices: Array) -> Array:
+    """A value for each node, shaped to broadcast over the curves of `prices`."""
     return values if prices.ndim == 1 else values[:, None]
 
 
@@ -46,9 +47,9 @@ def normal(prices: Array, tree: Tree, spacing: float, dt: float, model: str) -> 
             raise no_fit(model, n)
         tilt = np.exp(-offsets * dt)
         scales.append(target / tilt.dot(state))
-        discounts.append(_column(tilt, prices) * scales[n])
+        discounts.append(as_column(tilt, prices) * scales[n])
         state = tree.forward(state * discounts[n])
-    return discounts, lambda n: _column(tree.levels(n) * spacing, prices) - np.log(scales[n]) / dt
+    return discounts, lambda n: as_column(tree.levels(n) * spacing, prices) - np.log(scales[n]) / dt
 
 
 def by_yield_volatility(prices: Array, volatility: Array, dt: float, model: str) -> Nodes:
@@ -59,9 +60,8 @@ def by_yield_volatility(prices: Array, volatility: Array, dt: float, model: str)
     """
     if prices.ndim > 1:
         columns, rates = zip(*(by_yield_volatility(p, volatility, dt, model) for p in prices.T), strict=True)
-        return [*map(np.column_stack, zip(*columns, strict=True))], lambda n: np.column_stack(
-            [r(n) for r in rates]
-        )
+        stacked = [np.column_stack(step) for step in zip(*columns, strict=True)]
+        return stacked, lambda n: np.column_stack([each(n) for each in rates])
     first = np.expm1(positive_forwards(prices, dt, model)[:1])
     tree, seen, fitted = Binomial(), np.eye(2), [first]
     level, spacing = np.log(first[0]), float(volatility[:1].sum() * np.sqrt(dt))

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import Array
-from .induction import ITERATIONS, no_fit, positive_forwards
+from .induction import ITERATIONS, as_column, no_fit, positive_forwards
 from .lattice import Nodes
 from .trees import Binomial, Tree, start
 
@@ -102,4 +102,4 @@ def _induct(
         discounts.append(discount(n, level))
         state = tree.forward(state * discounts[n])
         ratio, older = level / forward, ratio
-    return discounts, lambda n: (shape(n) if one else shape(n)[:, None]) * levels[n]
+    return discounts, lambda n: as_column(shape(n), prices) * levels[n]
