@@ -16,7 +16,7 @@ tables: .venv/.installed ## every table and figure, and the scorecard, in build/
 help: ## this list
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-13s %s\n", $$1, $$2 }' Makefile
 
-test: .venv/.installed ## pytest; then nbval, which compares each notebook with its stored outputs
+test: tables ## pytest; then nbval, which compares each notebook with its stored outputs
 	$(BIN)/pytest -q -n auto --dist worksteal
 	$(BIN)/pytest -q -n auto --dist loadscope --nbval --nbval-current-env -W default notebooks
 
