@@ -9,6 +9,7 @@ dependencies:
   - pip:
       - -e .
       - defusedxml==0.7.1
+      - highspy==1.16.1
       - ipykernel==7.4.0
       - ipywidgets==8.1.9
       - jupyterlab==4.7.0

@@ -1,4 +1,4 @@
-from .errors import InfeasibleError, InputError, SolverError
+from .errors import InfeasibleError, InputError, InputWarning, SolverError
 from .files.bonds import read_bonds
 from .files.cash_flows import read_cash_flows
 from .files.curves import read_curve
@@ -36,6 +36,7 @@ __all__ = [
     "DeferredAnnuity",
     "InfeasibleError",
     "InputError",
+    "InputWarning",
     "PassThrough",
     "Prepayment",
     "Sampled",

@@ -112,15 +112,15 @@ def _in_flags(error: Exception) -> str:
 
 def _run(args: argparse.Namespace) -> str:
     if args.command == "reproduce":
-        from .report.reproduce import reproduce
+        from .runner.reproduce import reproduce
 
         return f"{reproduce(args.out, args.solver, args.force)}\n\nTables, figures and scorecard.csv are in {args.out}."
     if args.command == "notebooks":
-        from .report.copies import copy_notebooks
+        from .runner.copies import copy_notebooks
 
         return "\n".join(copy_notebooks(args.folder, solutions=not args.no_solutions))
 
-    from .report.immunize import immunize
+    from .book.immunize import immunize
 
     inputs = {f"{role}_file": getattr(args, role) for role in _READERS}
     inputs |= {name: getattr(args, name) for name in ("surplus", "margin", "valuation_date", "model")}

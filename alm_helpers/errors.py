@@ -5,6 +5,10 @@ class InputError(ValueError):
     """An argument or a file cannot be used. The message names the cause and the way out."""
 
 
+class InputWarning(UserWarning):
+    """An input or a fit is doubtful, though it can be used. The message names the doubt."""
+
+
 class InfeasibleError(ValueError):
     """No allocation meets every constraint.
 

@@ -10,9 +10,9 @@ from nbconvert.preprocessors import CoalesceStreamsPreprocessor
 
 from alm_helpers.errors import NotebookError
 from alm_helpers.report import verdicts
-from alm_helpers.report.execution import execute
 from alm_helpers.report.locations import NOTEBOOKS
-from alm_helpers.report.reproduce import RECORDED, reproduce
+from alm_helpers.runner.execution import execute
+from alm_helpers.runner.reproduce import RECORDED, reproduce
 
 ROOT = Path(__file__).resolve().parents[1]
 

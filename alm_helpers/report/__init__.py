@@ -1,1 +1,1 @@
-"""Printed against computed; tables; figures. Only the notebooks and the command line use this."""
+"""What a notebook presents with: printed against computed, tables and figures."""

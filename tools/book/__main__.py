@@ -11,7 +11,7 @@ from nbformat.v4 import new_markdown_cell
 from sphinx.cmd.build import build_main
 
 import alm_helpers as alm
-from alm_helpers.report.copies import is_solution
+from alm_helpers.runner.copies import is_solution
 
 ROOT = Path(__file__).resolve().parents[2]
 TOPICS = {

@@ -4,9 +4,10 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 from alm_helpers.cli import main
-from alm_helpers.report import reproduce, verdicts
-from alm_helpers.report.execution import execute
+from alm_helpers.report import verdicts
 from alm_helpers.report.locations import DATA, NOTEBOOKS
+from alm_helpers.runner import reproduce
+from alm_helpers.runner.execution import execute
 
 WRITES_A_SCORE = """
 from pathlib import Path

@@ -9,8 +9,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ..errors import NotebookError
-from . import verdicts
-from .locations import DATA, NOTEBOOKS
+from ..report import verdicts
+from ..report.locations import DATA, NOTEBOOKS
 
 RECORDED = DATA / "verdicts.csv"
 

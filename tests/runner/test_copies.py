@@ -4,8 +4,8 @@ import nbformat
 import pytest
 
 from alm_helpers.cli import main
-from alm_helpers.report.copies import is_solution
 from alm_helpers.report.locations import NOTEBOOKS
+from alm_helpers.runner.copies import is_solution
 
 NAMES = sorted(path.name for path in NOTEBOOKS.glob("*.ipynb"))
 

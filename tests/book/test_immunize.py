@@ -3,8 +3,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from alm_helpers.book import immunize
 from alm_helpers.cli import main
-from alm_helpers.report import immunize
 from alm_helpers.report.locations import DATA
 
 CLAIMS = "time,amount\n1,1000\n2,2000\n3,1500\n"
@@ -103,7 +103,7 @@ def test_an_input_is_never_replaced_by_the_report(write, tmp_path, capsys):
 
 
 def test_a_workbook_left_open_keeps_the_whole_earlier_report(tmp_path, monkeypatch):
-    immunize._publish(earlier := dict.fromkeys(immunize.FILES, b"earlier"), tmp_path)
+    immunize.publish(earlier := dict.fromkeys(immunize.FILES, b"earlier"), tmp_path)
     replace = Path.replace
 
     def locked(source, target):
@@ -113,7 +113,7 @@ def test_a_workbook_left_open_keeps_the_whole_earlier_report(tmp_path, monkeypat
 
     monkeypatch.setattr(Path, "replace", locked)
     with pytest.raises(PermissionError):
-        immunize._publish(dict.fromkeys(immunize.FILES, b"later"), tmp_path)
+        immunize.publish(dict.fromkeys(immunize.FILES, b"later"), tmp_path)
     assert contents(tmp_path) == earlier
 
 

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from .locations import DATA, NOTEBOOKS
+from ..report.locations import DATA, NOTEBOOKS
 
 
 def is_solution(cell: dict[str, Any]) -> bool:

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, NotebookError
+from ..report.locations import NOTEBOOKS
 from .case import load_case
-from .locations import NOTEBOOKS
+from .publish import publish
 
 NOTEBOOK = "06_your_own_book"
 FILES = ("holdings.xlsx", "holdings.csv", "report.ipynb", "report.html")
@@ -41,7 +42,7 @@ def immunize(inputs: dict[str, Any], out: Path, solver: str = "auto") -> Path:
         raise InputError(f"{blocked[0]} is in the way of the report; choose another --out.")
     load_case(**inputs)  # a bad file is refused now, before a kernel starts
 
-    from .execution import execute
+    from ..runner.execution import execute
 
     with tempfile.TemporaryDirectory() as scratch:
         parameters = {**inputs, **files, "solver": solver, "out_dir": scratch}
@@ -57,7 +58,7 @@ def immunize(inputs: dict[str, Any], out: Path, solver: str = "auto") -> Path:
             raise InputError(error.reason) if error.kind in ("InputError", "FileError") else error from None
         tables = Path(scratch, "tables", NOTEBOOK)
         contents = {name: (tables / name).read_bytes() for name in FILES[:2]}
-        _publish(
+        publish(
             {**contents, "report.ipynb": executed.read_bytes(), "report.html": _page(notebook).encode()}, out
         )
     return out / "report.html"
@@ -82,22 +83,3 @@ def _page(notebook: Any) -> str:
     exporter = HTMLExporter(template_name="basic", exclude_input=True, exclude_output_prompt=True)
     exporter.log.disabled = True  # it warns of missing alternative text, which it drops itself
     return PAGE.format(body=exporter.from_notebook_node(notebook)[0])
-
-
-def _publish(contents: dict[str, bytes], out: Path) -> None:
-    """Replace the files together: if one cannot be replaced, the others go back as they were."""
-    out.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=out, prefix=".new-") as staging:
-        for name, content in contents.items():
-            Path(staging, name).write_bytes(content)
-        moves = [(out / name, Path(staging, f"old-{name}")) for name in contents if (out / name).exists()]
-        moves += [(Path(staging, name), out / name) for name in contents]
-        done = []
-        try:
-            for source, target in moves:
-                source.replace(target)
-                done.append((source, target))
-        except BaseException:
-            for source, target in reversed(done):
-                target.replace(source)
-            raise

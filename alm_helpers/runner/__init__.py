@@ -1,0 +1,1 @@
+"""Running, copying and checking the notebooks."""
