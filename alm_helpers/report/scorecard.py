@@ -1,7 +1,7 @@
 """Printed against computed: a verdict for every number that a paper prints."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from ..errors import InputError
 from .locations import DATA
 from .output import Output
 from .tables import Formats, Table
-from .verdicts import COLUMNS, VERDICTS
+from .verdicts import COLUMNS, EVIDENCE, VERDICTS
 
 NOT_COMPARED = "The parameters differ from the paper's, so nothing is compared with it."
 
@@ -23,14 +23,13 @@ class Scorecard:
     """
 
     def __init__(self, output: Output, parameters: Mapping[str, Any]) -> None:
-        folder = DATA / output.notebook
-        self.inputs = tomllib.loads((folder / "inputs.toml").read_text(encoding="utf-8"))
-        self.comparing = all(
-            _same(parameters[name], value) for name, value in self.inputs["parameters"].items()
-        )
+        self.inputs = read_inputs(output.notebook)
+        self.comparing = are_recorded(parameters, self.inputs)
         self._output = output
-        self._text = pd.read_csv(folder / "printed.csv", dtype=str).set_index(["table", "cell"])["printed"]
+        cells = pd.read_csv(DATA / output.notebook / "printed.csv", dtype=str)
+        self._text = cells.set_index(["table", "cell"])["printed"]
         self._scores: dict[str, pd.DataFrame] = {}
+        self._diagnoses: dict[str, pd.DataFrame] = {}
         if not self.comparing:
             print(NOT_COMPARED)
 
@@ -53,15 +52,25 @@ class Scorecard:
         why: str = "",
         tolerance: float | None = None,
         cause: str = "",
+        evidence: str | Mapping[Any, str] | pd.Series = "computed",
+        diagnosed: Any = None,
+        fitted_on: Iterable[Any] | None = None,
     ) -> pd.DataFrame:
         """Give each cell of `table` its verdict, and return printed, computed and their difference.
 
         `stated` comes from the paper's method and inputs; `corrected`, after the named `change`. `why` explains
         a cell that neither gives. The tolerance is one unit in the last printed place, since papers both round
         and truncate; any other `tolerance` needs its `cause`.
+
+        A cell that matches has the `evidence` given, for the table or by cell: "computed" from the paper's inputs,
+        or "arithmetic" on its other results. One that does not has "none", unless it is "diagnosed": `diagnosed`
+        holds what the cause named in `why` gives, for some or all cells, after a fit to the cells `fitted_on`
+        (an empty list if they are in another table). It counts only if it is within the tolerance in all of them.
         """
         if (corrected is not None and not change) or (tolerance is not None and not cause):
             raise InputError("A corrected run needs its change named, and a tolerance its cause.")
+        if diagnosed is not None and (fitted_on is None or not why):
+            raise InputError(f"{table}: a diagnosis needs its cause in why=, and its cells in fitted_on=.")
         stated, best = pd.Series(stated), pd.Series(stated if corrected is None else corrected)
         if not self.comparing:
             return best.to_frame("computed")
@@ -73,24 +82,45 @@ class Scorecard:
         allowed = 10.0**-places if tolerance is None else np.full(places.size, tolerance)
         as_stated, after_change = abs(stated - printed) < allowed, abs(best - printed) < allowed
         rank = np.select([as_stated, after_change], [0, 1], 2)
-        notes = ["", change, why or "Unexplained."]
+        notes = pd.Series(np.take(["", change, why or "Unexplained."], rank), printed.index, dtype=object)
+        strength = _evidence(table, evidence, printed.index).where(rank < 2, "none")
+        self._diagnoses.pop(table, None)
+        if diagnosed is not None and fitted_on is not None:
+            cells = self._diagnoses[table] = _diagnosis(table, printed, pd.Series(diagnosed), list(fitted_on))
+            covered = printed.index.isin(cells.index)
+            if (abs(cells["difference"]) < allowed[covered]).all():
+                explained = covered & (rank == 2)
+                strength[explained] = "diagnosed"
+                gives = cells["use"].str.capitalize() + cells["diagnosis"].map(": {:.7g}.".format)
+                notes[explained] += " " + gives.reindex(printed.index)[explained]
+        computed, verdict = stated.where(as_stated, best), np.take(VERDICTS, rank)
         self._scores[table] = pd.DataFrame(
             {
                 "paper": self._output.notebook,
                 "table": table,
                 "cell": text.index,
                 "printed": text.to_numpy(),
-                "computed": stated.where(as_stated, best).to_numpy(),
+                "computed": computed.to_numpy(),
                 "tolerance": allowed,
-                "verdict": np.take(VERDICTS, rank),
-                "note": [f"{notes[n]} {cause and f'Tolerance: {cause}'}".strip() for n in rank],
+                "verdict": verdict,
+                "note": [f"{note} {cause and f'Tolerance: {cause}'}".strip() for note in notes],
+                "evidence": strength.to_numpy(),
             }
         )
         runs = {"computed": stated} if corrected is None else {"as stated": stated, "corrected": best}
-        difference = stated.where(as_stated, best) - printed
-        return pd.DataFrame(
-            {"printed": printed, **runs, "difference": difference, "verdict": np.take(VERDICTS, rank)}
-        )
+        outcome = {"difference": computed - printed, "verdict": verdict, "evidence": strength}
+        return pd.DataFrame({"printed": printed, **runs, **outcome})
+
+    def diagnosis(self, table: str) -> pd.DataFrame:
+        """The diagnosis given to `check`: printed, diagnosis, difference, and use ("fitted" or "predicted").
+
+        It has no rows while nothing is compared.
+        """
+        if not self.comparing:
+            return pd.DataFrame(columns=["printed", "diagnosis", "difference"], dtype=float).assign(use="")
+        if table not in self._diagnoses:
+            raise InputError(f"{table} has no diagnosis; check it first, with diagnosed= and fitted_on=.")
+        return self._diagnoses[table].copy()
 
     def table(
         self, data: pd.DataFrame | pd.Series, caption: str, formats: Formats = ",.0f", *, name: str = ""
@@ -102,7 +132,7 @@ class Scorecard:
         return None
 
     def summary(self) -> Table | None:
-        """Count the verdicts by table, and write them all out. Every printed table must have been checked."""
+        """Count the verdicts and the evidence, and write them out. Every printed table must have been checked."""
         if not self.comparing:
             print(NOT_COMPARED)
             return None
@@ -111,10 +141,54 @@ class Scorecard:
             raise InputError(f"These printed tables have no verdict: {', '.join(unchecked)}; check them.")
         scores = pd.concat([self._scores[table] for table in tables])[COLUMNS]
         self._output.write("scores", "scores.csv", scores.to_csv(index=False, float_format="%.12g").encode())
-        counts = scores.groupby(["table", "verdict"]).size().unstack(fill_value=0)
-        return Table(
-            counts.reindex(index=tables, columns=VERDICTS, fill_value=0), "Verdicts on the printed numbers"
+        counts = [
+            pd.crosstab(scores["table"].to_numpy(), scores[column].to_numpy()).reindex(
+                index=tables, columns=scale, fill_value=0
+            )
+            for column, scale in (("verdict", VERDICTS), ("evidence", EVIDENCE))
+        ]
+        caption = "The printed numbers, counted by verdict and again by evidence"
+        return Table(pd.concat(counts, axis=1).rename_axis(columns=None), caption)
+
+
+def read_inputs(notebook: str) -> dict[str, Any]:
+    path = DATA / notebook / "inputs.toml"
+    if not path.exists():
+        raise InputError(
+            f"There is no data/{notebook}/inputs.toml; list the inputs there, under [parameters]."
         )
+    return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
+def are_recorded(parameters: Mapping[str, Any], inputs: Mapping[str, Any]) -> bool:
+    """Whether the parameters are those of an inputs.toml. TOML has no None, so it lists those as `unset`."""
+    recorded = inputs["parameters"] | dict.fromkeys(inputs.get("unset", []))
+    return all(_same(parameters[name], value) for name, value in recorded.items())
+
+
+def _evidence(table: str, evidence: Any, cells: pd.Index) -> pd.Series:
+    given = pd.Series(evidence, cells) if isinstance(evidence, str) else pd.Series(evidence)
+    if not given.isin(EVIDENCE[:2]).all():
+        raise InputError(f'{table}: evidence= is "computed" or "arithmetic"; the other two are worked out.')
+    _require_printed(table, given.index, cells)
+    return given.reindex(cells, fill_value="computed").astype(object)
+
+
+def _diagnosis(table: str, printed: pd.Series, values: pd.Series, fitted_on: list[Any]) -> pd.DataFrame:
+    _require_printed(table, fitted_on, printed.index)
+    printed = printed[[cell in values.index for cell in printed.index]]
+    fitted = np.array([cell in fitted_on for cell in printed.index], dtype=bool)
+    if fitted.all():
+        raise InputError(f"{table}: the diagnosis predicts no printed cell; leave some out of fitted_on=.")
+    values = values.reindex(printed.index)
+    use = np.where(fitted, "fitted", "predicted")
+    return pd.DataFrame({"printed": printed, "diagnosis": values, "difference": values - printed, "use": use})
+
+
+def _require_printed(table: str, names: Iterable[Any], cells: pd.Index) -> None:
+    known = set(cells)
+    if unknown := [name for name in names if name not in known]:
+        raise InputError(f"{table} has no cell {unknown[0]!r}; name its cells as `printed` does.")
 
 
 def _same(given: Any, paper: Any) -> bool:

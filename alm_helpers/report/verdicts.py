@@ -1,17 +1,30 @@
-"""The verdicts of all the papers together: their summary, and whether any has got worse."""
+"""The verdicts of all the papers together: their summaries, and whether any has got worse."""
 
 import csv
 from collections import Counter, defaultdict
 from pathlib import Path
 
-VERDICTS = ["reproduced", "corrected", "not reproducible"]  # best first
-COLUMNS = ["paper", "table", "cell", "printed", "computed", "tolerance", "verdict", "note"]
+# Each scale runs from best to worst.
+VERDICTS = ["reproduced", "corrected", "not reproducible"]
+EVIDENCE = ["computed", "arithmetic", "diagnosed", "none"]
+STATEMENT_VERDICTS = ["holds", "holds in part", "fails"]
+
+COLUMNS = ["paper", "table", "cell", "printed", "computed", "tolerance", "verdict", "note", "evidence"]
+RECORDED_COLUMNS = ["paper", "table", "cell", "verdict", "evidence"]
+STATEMENT_COLUMNS = ["paper", "statement", "where", "verdict", "figure"]
+
+LEGEND = """\
+reproduced: the paper's stated method and inputs give it
+corrected:  they give it after a named change
+arithmetic: it follows only from other printed results
+diagnosed:  not reproducible, but a cause fitted on a few cells predicts the others
+none:       not reproducible, and nothing that we have tried gives it"""
 
 Rows = list[dict[str, str]]
 
 
 def read(path: Path) -> Rows:
-    with path.open(encoding="utf-8", newline="") as file:
+    with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 
 
@@ -23,34 +36,76 @@ def write(path: Path, rows: Rows, columns: list[str]) -> None:
 
 
 def worse(rows: Rows, recorded: Rows) -> list[str]:
-    """A line for each recorded cell whose verdict is now worse, or gone."""
+    """A line for each recorded cell whose verdict or evidence is now worse, or gone."""
     now = {(row["paper"], row["table"], row["cell"]): row for row in rows}
     lines = []
     for old in recorded:
-        place = f'{old["paper"]}, {old["table"]}, cell "{old["cell"]}" was {old["verdict"]}'
+        place = f'{old["paper"]}, {old["table"]}, cell "{old["cell"]}"'
         if (new := now.get((old["paper"], old["table"], old["cell"]))) is None:
-            lines.append(f"{place}, and now has no verdict.")
-        elif VERDICTS.index(new["verdict"]) > VERDICTS.index(old["verdict"]):
-            lines.append(
-                f"{place}, and is now {new['verdict']}: printed {new['printed']}, computed {new['computed']}."
-            )
+            lines.append(f"{place} was {old['verdict']}, and now has no verdict.")
+        elif _fell(old["verdict"], new["verdict"], VERDICTS):
+            numbers = f"printed {new['printed']}, computed {new['computed']}"
+            lines.append(f"{place} was {old['verdict']}, and is now {new['verdict']}: {numbers}.")
+        elif old.get("evidence") and _fell(old["evidence"], _evidence(new), EVIDENCE):
+            lines.append(f"{place} had the evidence {old['evidence']}, and now has {_evidence(new)}.")
     return lines
 
 
-def summary(rows: Rows) -> str:
-    """The count of each verdict by table, as Markdown that also reads in a terminal."""
-    counts: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
-    for row in rows:
-        counts[row["paper"], row["table"]][row["verdict"]] += 1
-    counts["all", f"{len(rows)} numbers"] = Counter(row["verdict"] for row in rows)
-    cells = [
-        ["paper", "table", *VERDICTS],
-        *([*key, *(str(n[v]) for v in VERDICTS)] for key, n in counts.items()),
-    ]
+def worse_statements(rows: Rows, recorded: Rows) -> list[str]:
+    """A line for each recorded statement whose verdict is now worse, or gone."""
+    now = {(row["paper"], row["statement"]): row for row in rows}
+    lines = []
+    for old in recorded:
+        place = f'{old["paper"]}, "{old["statement"]}" had the verdict "{old["verdict"]}"'
+        if (new := now.get((old["paper"], old["statement"]))) is None:
+            lines.append(f"{place}, and now has none.")
+        elif _fell(old["verdict"], new["verdict"], STATEMENT_VERDICTS):
+            lines.append(f'{place}, and now has "{new["verdict"]}": {new["figure"]}.')
+    return lines
+
+
+def summary(rows: Rows, by_table: bool = True) -> str:
+    """The printed numbers, each counted once under a heading of `LEGEND`, by table or else by paper."""
+    labels = ["paper", "table"] if by_table else ["paper"]
+    kinds = [row["verdict"] if _evidence(row) == "computed" else _evidence(row) for row in rows]
+    total = ["all", f"{len(rows)} numbers"] if by_table else [f"all {len(rows)} numbers"]
+    return _counts(rows, labels, kinds, [*VERDICTS[:2], *EVIDENCE[1:]], total)
+
+
+def statement_summary(rows: Rows) -> str:
+    """The count of each verdict on the papers' statements."""
+    kinds = [row["verdict"] for row in rows]
+    return _counts(rows, ["paper"], kinds, STATEMENT_VERDICTS, [f"all {len(rows)} statements"])
+
+
+def statement_list(rows: Rows) -> str:
+    """Every statement, as a Markdown table."""
+    body = [[row[column].replace("|", r"\|") for column in STATEMENT_COLUMNS] for row in rows]
+    lines = [STATEMENT_COLUMNS, ["---"] * len(STATEMENT_COLUMNS), *body]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def _evidence(row: dict[str, str]) -> str:
+    return row.get("evidence") or ("none" if row["verdict"] == VERDICTS[-1] else "computed")
+
+
+def _fell(old: str, new: str, scale: list[str]) -> bool:
+    """A mistyped record counts as a fall, so that it is reported and not passed."""
+    return old not in scale or scale.index(new) > scale.index(old)
+
+
+def _counts(rows: Rows, labels: list[str], kinds: list[str], headings: list[str], total: list[str]) -> str:
+    """The count of each kind by `labels`, as Markdown that also reads in a terminal."""
+    counts: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
+    for row, kind in zip(rows, kinds, strict=True):
+        counts[tuple(row[label] for label in labels)][kind] += 1
+    counts[tuple(total)] = Counter(kinds)
+    cells = [[*labels, *headings], *([*key, *(str(n[h]) for h in headings)] for key, n in counts.items())]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    cells.insert(1, ["-" * (width - 1) + ("-" if n < 2 else ":") for n, width in enumerate(widths)])
+    stub = len(labels)
+    cells.insert(1, ["-" * (width - 1) + ("-" if n < stub else ":") for n, width in enumerate(widths)])
     padded = [
-        [text.ljust(widths[n]) if n < 2 else text.rjust(widths[n]) for n, text in enumerate(line)]
+        [text.ljust(widths[n]) if n < stub else text.rjust(widths[n]) for n, text in enumerate(line)]
         for line in cells
     ]
     return "\n".join(f"| {' | '.join(line)} |" for line in padded)

@@ -13,10 +13,11 @@ from ..report import verdicts
 from ..report.locations import DATA, NOTEBOOKS
 
 RECORDED = DATA / "verdicts.csv"
+STATEMENTS = "statements.csv"  # what a notebook writes, what is gathered, and the record beside RECORDED
 
 
 def reproduce(out: Path, solver: str = "auto", force: bool = False) -> str:
-    """Write the tables, figures, executed notebooks and scorecard.csv under `out`, and return the summary."""
+    """Write the tables, figures, notebooks, scorecard.csv and statements.csv under `out`; return the summary."""
     out = out.resolve()
     if out / "notebooks" == NOTEBOOKS:
         raise NotebookError(f"Writing to {out} would replace the notebooks themselves; use --out build.")
@@ -25,24 +26,46 @@ def reproduce(out: Path, solver: str = "auto", force: bool = False) -> str:
     stale = [path for path in notebooks if force or not _is_fresh(out, path.stem, keys[path])]
     (out / "stamps").mkdir(parents=True, exist_ok=True)
     if stale:
-        (out / "scorecard.csv").unlink(missing_ok=True)
+        for gathered in ("scorecard.csv", STATEMENTS):
+            (out / gathered).unlink(missing_ok=True)
         with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
             runs = [pool.submit(_run, path, out, solver, keys[path]) for path in stale]
         if failures := [str(error) for run in runs if (error := run.exception())]:
             raise NotebookError("\n".join([*failures, f"The failed runs are in {out / 'notebooks'}."]))
-    rows = [
-        row
-        for path in notebooks
-        for scores in out.glob(f"scores/{path.stem}/*.csv")
-        for row in verdicts.read(scores)
-    ]
-    verdicts.write(out / "scorecard.csv", rows, verdicts.COLUMNS)
-    if lines := verdicts.worse(rows, verdicts.read(RECORDED)):
-        advice = (
-            f"Verdicts worse than in data/verdicts.csv: {len(lines)}. Undo the change, or edit that file."
-        )
-        raise NotebookError("\n".join([*lines[:10], advice]))
-    return verdicts.summary(rows)
+    scores, statements = _gather(out, notebooks, "scores.csv"), _gather(out, notebooks, STATEMENTS)
+    statements.sort(key=lambda row: row["paper"])  # a later notebook may test an earlier paper
+    verdicts.write(out / "scorecard.csv", scores, verdicts.COLUMNS)
+    verdicts.write(out / STATEMENTS, statements, verdicts.STATEMENT_COLUMNS)
+    _guard(scores, statements)
+    return "\n\n".join([verdicts.summary(scores), verdicts.LEGEND, verdicts.statement_summary(statements)])
+
+
+def record(out: Path) -> None:
+    """Make the verdicts under `out` those that later runs must keep."""
+    verdicts.write(RECORDED, verdicts.read(out / "scorecard.csv"), verdicts.RECORDED_COLUMNS)
+    RECORDED.with_name(STATEMENTS).write_bytes((out / STATEMENTS).read_bytes())
+
+
+def _gather(out: Path, notebooks: list[Path], file_name: str) -> verdicts.Rows:
+    return [row for path in notebooks for row in _rows(out / "scores" / path.stem / file_name)]
+
+
+def _rows(path: Path) -> verdicts.Rows:
+    return verdicts.read(path) if path.exists() else []
+
+
+def _guard(scores: verdicts.Rows, statements: verdicts.Rows) -> None:
+    falls = {
+        RECORDED.name: verdicts.worse(scores, verdicts.read(RECORDED)),
+        STATEMENTS: verdicts.worse_statements(statements, _rows(RECORDED.with_name(STATEMENTS))),
+    }
+    message = []
+    for name, lines in falls.items():
+        if lines:
+            advice = f"Verdicts worse than in data/{name}: {len(lines)}. Undo the change, or edit that file."
+            message += [*lines[:10], advice]
+    if message:
+        raise NotebookError("\n".join(message))
 
 
 def _fingerprints(notebooks: list[Path], solver: str) -> dict[Path, str]:
@@ -53,7 +76,7 @@ def _fingerprints(notebooks: list[Path], solver: str) -> dict[Path, str]:
     data = [
         path
         for path in DATA.rglob("*.*")
-        if path.suffix != ".md" and path.name not in ("printed.csv", RECORDED.name)
+        if path.suffix != ".md" and path.name not in ("printed.csv", RECORDED.name, STATEMENTS)
     ]
     for path in sorted([*Path(__file__).parents[1].rglob("*.py"), *data]):
         shared.update(path.name.encode() + (path.read_bytes() if path.is_file() else b""))
@@ -84,7 +107,7 @@ def _run(notebook: Path, out: Path, solver: str, key: str) -> None:
 
     earlier = stamp.read_text(encoding="utf-8").split("\n")[1:] if stamp.exists() else []
     for path in outputs():
-        if path.relative_to(out).as_posix() in earlier or path.name == "scores.csv":
+        if path.relative_to(out).as_posix() in earlier or path.name in ("scores.csv", STATEMENTS):
             path.unlink()
     stamp.unlink(missing_ok=True)
     sys.stderr.write(f"Running {notebook.name}\n")

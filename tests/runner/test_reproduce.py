@@ -15,6 +15,9 @@ folder = Path(out_dir, "scores", "01_paper")
 folder.mkdir(parents=True, exist_ok=True)
 (folder / "scores.csv").write_text("paper,table,cell,printed,computed,verdict\\n01_paper,T,a,1,2,{}\\n")
 """
+WRITES_A_STATEMENT = """
+(folder / "statements.csv").write_text("paper,statement,where,verdict,figure\\n01_paper,It is so.,p. 1,{},7\\n")
+"""
 
 
 @pytest.fixture
@@ -49,6 +52,22 @@ def test_a_worse_verdict_fails_every_time(make):
     for _ in range(2):
         status, message = make(WRITES_A_SCORE.format("not reproducible"))
         assert status == 1 and '01_paper, T, cell "a" was corrected, and is now not reproducible' in message
+
+
+def test_statements_are_gathered_and_guarded_without_a_rerun(make, tmp_path):
+    out, record = tmp_path / "out {x}", tmp_path / "statements.csv"
+    code = WRITES_A_SCORE.format("corrected") + WRITES_A_STATEMENT.format("holds in part")
+    assert make(code)[0] == 0
+    reproduce.record(out)
+    assert record.read_text().splitlines()[1] == "01_paper,It is so.,p. 1,holds in part,7"
+    (out / "statements.csv").unlink()
+    assert make(code) == (0, "") and (out / "statements.csv").read_text() == record.read_text()
+
+    record.write_text(record.read_text().replace("holds in part", "holds"))
+    status, message = make(code)
+    assert status == 1 and 'now has "holds in part": 7' in message and "Running" not in message
+    status, message = make(WRITES_A_SCORE.format("corrected"))  # the earlier run's file must not stand in
+    assert status == 1 and "now has none" in message and "data/statements.csv" in message
 
 
 def test_a_failing_cell_is_named_and_leaves_no_scorecard(make, tmp_path):

@@ -1,0 +1,65 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import alm_helpers as alm
+from alm_helpers.report import scorecard, verdicts
+from alm_helpers.report.notebook import Output, Statements
+
+
+@pytest.fixture
+def said(tmp_path, monkeypatch):
+    """said() holds the statements of a made-up paper, whose rate is 0.05 and whose file is None."""
+    (tmp_path / "paper").mkdir()
+    (tmp_path / "paper/inputs.toml").write_text('unset = ["file"]\n[parameters]\nrate = 0.05\n')
+    monkeypatch.setattr(scorecard, "DATA", tmp_path)
+    return lambda **changed: Statements(Output("paper", tmp_path), {"rate": 0.05, "file": None} | changed)
+
+
+@pytest.mark.parametrize(
+    ("holds", "verdict"),
+    [
+        (True, "holds"),
+        (np.float64(1) > 2, "fails"),
+        ([True, np.False_], "holds in part"),
+        ({"first": False, "second": False}, "fails"),
+        (pd.DataFrame([[1, 2], [3, 4]]) > 0, "holds"),
+    ],
+)
+def test_the_verdict_follows_from_the_outcomes(said, tmp_path, holds, verdict):
+    statements = said()
+    for _ in range(2):  # a reader may run a cell twice
+        statements.test("It is so, they say.", where="p. 1", holds=holds, figure="3 of 4")
+    statements.summary()
+    assert verdicts.read(tmp_path / "scores/paper/statements.csv") == [
+        {
+            "paper": "paper",
+            "statement": "It is so, they say.",
+            "where": "p. 1",
+            "verdict": verdict,
+            "figure": "3 of 4",
+        }
+    ]
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"holds": "holds"},
+        {"holds": []},
+        {"holds": 0.3},
+        {"figure": "large"},
+        {"figure": "nan of 4"},
+        {"where": ""},
+    ],
+)
+def test_a_verdict_cannot_be_typed_in_or_go_without_its_number(said, bad):
+    with pytest.raises(alm.InputError, match=f"{next(iter(bad))}="):
+        said().test("It is so.", **{"where": "p. 1", "holds": True, "figure": "3"} | bad)
+
+
+@pytest.mark.parametrize("changed", [{"rate": 0.06}, {"file": "mine.csv"}])
+def test_other_parameters_are_shown_but_not_written(said, tmp_path, changed):
+    statements = said(**changed)
+    statements.test("It is so.", where="p. 1", holds=False, figure="3")
+    assert statements.summary().frame.verdict.tolist() == ["fails"] and not (tmp_path / "scores").exists()
