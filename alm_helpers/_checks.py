@@ -82,6 +82,22 @@ def rate(name: str, value: Any, *, at_least: float | None = None, above: float |
     return number(name, rates(name, value, at_least=at_least, above=above))
 
 
+def plausible(size: float, message: str) -> None:
+    """Doubt a `size` of 100% a year, which distress or inflation can give, and refuse one over 200%."""
+    if size > 2:
+        raise InputError(message)
+    if size >= 1:
+        warn(message)
+
+
+def spread(name: str, value: Any) -> float:
+    """`value` as one credit spread. Unlike other rates it may pass 100%, for a borrower close to default."""
+    if (value := number(name, value)) < 0:
+        return rate(name, value)
+    plausible(value, f"{name} is {value:g}, which is {value:.0%} a year; write 150 basis points as 0.015.")
+    return value
+
+
 def years(name: str, values: Any, *, above: float | None = None, limits: bool = False) -> Array:
     """`values` as years from today. A time that leaps 1,000 years past the one before is taken for a date.
 
@@ -97,6 +113,11 @@ def years(name: str, values: Any, *, above: float | None = None, limits: bool = 
                 "a count of days; subtract the valuation date, so that a year from now is 1."
             )
     return array
+
+
+def term(name: str, value: Any) -> float:
+    """`value` as one positive number of years."""
+    return number(name, years(name, value, above=0))
 
 
 def curve(name: str, value: Any) -> Any:
