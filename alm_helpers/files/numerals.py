@@ -2,9 +2,15 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
+import numpy as np
+
+from .._checks import Array
+
 MISSING = {"", ".", "..", "-", "–", "—", "na", "n/a", "n.a.", "#n/a", "nd", "nan", "null", "none"}
+MISSING |= {"--", "...", "…", "nc", "n.d."}
 
 _CODES = "USD|EUR|GBP|CHF|JPY|CAD|AUD|NZD|CNY|RMB|INR|KES|KSh|Ksh|ZAR|SEK|NOK|DKK|PLN|BRL|MXN|HKD|SGD|TWD|kr|zł|Kč|Rs"
 _CURRENCY = re.compile(rf"(?:US|CA|AU|NZ|HK|NT|[ACRS])?[$€£¥₹₩₽₺₦]|(?:{_CODES})\.?")
@@ -45,3 +51,15 @@ def readings(text: str) -> tuple[dict[str, float], bool]:
         if minuses < 2 and pattern.fullmatch(match["body"])
     }
     return {mark: value for mark, value in values.items() if abs(value) < 1e300}, "%" in plain
+
+
+def plain(cells: Sequence[object], mark: str | None) -> Array | None:
+    """A quick reading of a column with nothing but missing values and unadorned numbers below 1000; else None."""
+    texts = ["nan" if text in MISSING else text for text in "\0".join(map(str, cells)).lower().split("\0")]
+    joined = " ".join(texts) + " "
+    for candidate in mark or ".,":
+        if re.fullmatch(rf"(?:(?:-?\d{{1,3}}(?:[{candidate}]\d+)?(?:e-\d+)?|nan) )*+", joined):
+            values = np.array(joined.replace(",", ".").split(), dtype=float)
+
+            return values if values.size == len(cells) else None
+    return None

@@ -18,6 +18,7 @@ MAX_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 250_000_000
 MAX_ROWS = 500_000
 MAX_COLUMNS = 2_000
+EPOCH = dt.date(1899, 12, 30)  # day 0 of a spreadsheet, unless it counts from 1904
 
 Cell = str | float | dt.date  # "" when empty
 
@@ -35,6 +36,11 @@ class Sheet:
     name: str = ""
     delimiter: str = ""
     guessed_encoding: bool = False
+    epoch: dt.date = EPOCH
+
+    @property
+    def file(self) -> str:
+        return self.place.split(", sheet")[0]
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -165,7 +171,7 @@ def _worksheet(values: Any, formulas: Any, place: str) -> Sheet:
             if number > MAX_ROWS or len(cells) > MAX_COLUMNS:
                 raise _too_large(place)
             rows.append((number, cells))
-    return Sheet(place, rows, name=values.title)
+    return Sheet(place, rows, name=values.title, epoch=values.parent.epoch.date())
 
 
 def _cell(cell: Any, formula: Any) -> Cell:

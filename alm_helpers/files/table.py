@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from numbers import Real
 from pathlib import Path
 from typing import TypedDict
 
@@ -14,7 +15,7 @@ import numpy as np
 from .._checks import Array
 from ..errors import InputError
 from . import dates, numerals
-from .sheets import Cell, Percent, Sheet, load
+from .sheets import EPOCH, Cell, Percent, Sheet, load
 
 HEADER_ROWS = 100  # the header is looked for this far down
 _TOTAL = re.compile(
@@ -62,7 +63,41 @@ def is_missing(cell: Cell) -> bool:
 
 def is_data(cell: Cell) -> bool:
     """Whether a cell is a number or a date."""
-    return not isinstance(cell, str) or bool(numerals.readings(cell)[0] or dates.readings(cell, True))
+    return is_number(cell) or is_date(cell)
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether a cell can be read as a number."""
+    return isinstance(cell, float) or (isinstance(cell, str) and bool(numerals.readings(cell)[0]))
+
+
+def is_date(cell: Cell) -> bool:
+    """Whether a cell can be read as a date."""
+    return bool(_date_readings(cell, False, EPOCH))
+
+
+def _date_readings(cell: Cell, future: bool, epoch: dt.date) -> dict[bool, dt.date]:
+    """The date if the day comes first (True), and if the month does (False)."""
+    text = shown(cell)
+    if re.fullmatch(r"[1-9]\d{4}(\.\d+)?", text):  # a spreadsheet's day number
+        cell = epoch + dt.timedelta(int(float(text)))
+    if isinstance(cell, dt.date):
+        return {True: cell, False: cell}
+    return dates.readings(re.sub(r"^((?:19|20)\d\d)(\d\d)$", r"\1-\2", text), future)
+
+
+def check_choice(name: str, value: object, choices: Sequence[object]) -> None:
+    """An option must be None or one of its choices."""
+    if value is not None and not (isinstance(value, str | int | np.bool_) and value in choices):
+        listed = [f'"{choice}"' if isinstance(choice, str) else str(choice) for choice in choices]
+        raise InputError(f"{name} is {value!r:.60}; choose {', '.join(listed[:-1])} or {listed[-1]}.")
+
+
+def check_names(**names: object) -> None:
+    """Each option must be None or the name of one column or sheet, which may be a number or a date."""
+    for option, name in names.items():
+        if isinstance(name, bool) or not isinstance(name, str | Real | dt.date | None):
+            raise InputError(f"{option} is {name!r:.60}; give one name, as text.")
 
 
 @dataclass
@@ -75,6 +110,7 @@ class Table:
     title: str
     options: FileOptions
     notes: list[str] = field(default_factory=list)
+    date_column: int | None = None  # where the dates were found by their look, not by their heading
 
     def error(self, problem: str, position: int | None = None) -> InputError:
         """An error that names the file, and the row at `position`."""
@@ -115,12 +151,7 @@ class Table:
         return [
             n
             for n, heading in enumerate(self.header)
-            if heading
-            and n not in skip
-            and any(
-                isinstance(c, float) or (isinstance(c, str) and numerals.readings(c)[0])
-                for c in self.cells(n)
-            )
+            if heading and n not in skip and any(is_number(row[n]) for _, row in self.rows)
         ]
 
     def cells(self, column: int) -> list[Cell]:
@@ -171,6 +202,8 @@ class Table:
         With `percent`, a percent sign is allowed and divides by 100.
         """
         cells = self.cells(column)
+        if small and blank and (plain := numerals.plain(cells, self.options.get("decimal"))) is not None:
+            return plain
         parsed = [
             numerals.readings(c)
             if isinstance(c, str)
@@ -216,8 +249,7 @@ class Table:
         self, columns: Sequence[int], units: str | None, hint: str | None = None, option: str = "units"
     ) -> Array:
         """The columns as decimals, a row a column, with NaN where missing. `hint` is the publisher's unit."""
-        if units not in (None, "percent", "decimal"):
-            raise InputError(f'{option} is {units!r}; choose "percent" or "decimal".')
+        check_choice(option, units, ["percent", "decimal"])
         values = np.array([self.numbers(n, blank=True, small=True, percent=True) for n in columns])
         signed = np.array([[isinstance(c, Percent) or "%" in str(c) for c in self.cells(n)] for n in columns])
         bare = np.where(signed, 0, abs(np.nan_to_num(values)))
@@ -256,17 +288,7 @@ class Table:
 
     def dates(self, column: int, *, future: bool, dayfirst: bool | None = None) -> list[dt.date]:
         """The column as dates. `dayfirst` is the publisher's habit, used if the dates themselves do not settle it."""
-
-        def read(cell: Cell) -> dict[bool, dt.date]:
-            if re.fullmatch(r"[1-9]\d{4}(\.\d+)?", shown(cell)):  # a spreadsheet's day number
-                cell = dt.date(1899, 12, 30) + dt.timedelta(int(float(shown(cell))))
-            return (
-                dict.fromkeys((True, False), cell)
-                if isinstance(cell, dt.date)
-                else dates.readings(shown(cell), future)
-            )
-
-        options = [read(cell) for cell in self.cells(column)]
+        options = [_date_readings(cell, future, self.sheet.epoch) for cell in self.cells(column)]
         self.require(
             [*map(bool, options)], column, "is not a date; write it as year-month-day, such as 2025-12-31."
         )
@@ -299,8 +321,9 @@ def load_sheets(path: str | Path, options: FileOptions) -> list[Sheet]:
     """Check the options, and load the file."""
     if unknown := set(options) - set(FileOptions.__annotations__):
         raise InputError(f"There is no option {unknown.pop()!r}; see the reader's help for its options.")
-    if options.get("decimal") not in (None, ".", ","):
-        raise InputError(f'decimal is {options["decimal"]!r}; choose "." or ",".')
+    check_choice("decimal", options.get("decimal"), [".", ","])
+    check_choice("dayfirst", options.get("dayfirst"), [True, False])
+    check_names(sheet=options.get("sheet"), encoding=options.get("encoding"))
     return load(path, options.get("sheet"), options.get("encoding"))
 
 
@@ -320,11 +343,14 @@ def find_table(
         over_data = [n for n in plain if any(is_data(c) for _, row in sheet.rows[n + 1 : n + 2] for c in row)]
         if starts:
             tables.append(table_at(sheet, (over_data or plain or starts)[0], options))
-    if len(tables) > 1:
-        names = ", ".join(f'"{table.sheet.name}"' for table in tables)
-        raise InputError(
-            f'{sheets[0].place.split(", sheet")[0]}: the sheets {names} could each be meant; pass sheet="…".'
-        )
     if not tables:
         raise InputError(f"{sheets[0].place}: found no header; add a row that names the columns, {expected}.")
+    return only_table(tables)
+
+
+def only_table(tables: list[Table]) -> Table:
+    """The table, unless several sheets have one."""
+    if len(tables) > 1:
+        names = ", ".join(f'"{table.sheet.name}"' for table in tables)
+        raise InputError(f'{tables[0].sheet.file}: the sheets {names} could each be meant; pass sheet="…".')
     return tables[0]

@@ -1,0 +1,269 @@
+"""The rates in a file of curves as they are quoted, by date and maturity, and what they mean."""
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from .._checks import Array
+from ..errors import InputError
+from . import eiopa, panels, timing
+from .maturities import UNITS, Convention, Heading, named_kind, read_headings, stated, unit_of
+from .sheets import Sheet
+from .table import FileOptions, Table, find_table, has, is_date, load_sheets, only_table, shown, words
+
+T = TypeVar("T")
+MATURITY = f"{panels.TERM}|years?|months?"
+_RATE = (
+    "((zero|spot|par|interest|coupon|annual) )*(rates?|yields?|spot|zero|par|zins|zinssatz|taux)( (pct|percent))?"
+    "|discount( factors?)?|df"
+)
+_FORWARD = re.compile(r"\b(forwards?|fwds?)\b")
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user passed. With `one_curve`, a plainly headed table has the defaults of `read_curve`."""
+
+    convention: Convention
+    column: str | None
+    currency: str | None
+    maturity_unit: str | None
+    one_curve: bool
+
+
+@dataclass
+class Quotes:
+    """`values` has a row a quote: its date (None if the file has none), maturity and value, which may be NaN."""
+
+    table: Table
+    values: pd.DataFrame
+    convention: Convention
+    facts: dict[str, Any] = field(default_factory=dict)
+
+
+class Questions:
+    """Gathers all that a file leaves open, so that the user is asked once."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.open: list[str] = []
+
+    def attempt(self, read: Callable[[], T], otherwise: T) -> T:
+        try:
+            return read()
+        except InputError as error:
+            self.open.append(str(error))
+            return otherwise
+
+    def ask(self, problem: str) -> None:
+        self.open.append(str(self.table.error(problem)))
+
+    def close(self) -> None:
+        if self.open:
+            rest = [text.removeprefix(self.table.sheet.place).lstrip(",: ") for text in self.open[1:]]
+            raise InputError(" Also, ".join([self.open[0], *rest]))
+
+
+def read_quotes(path: str | Path, request: Request, options: FileOptions) -> Quotes:
+    """Find the curves in a file, whichever way round they lie."""
+    sheets = load_sheets(path, options)
+    if found := eiopa.find_curve(sheets, request.currency or request.column, options):
+        quotes = _read_long(found[0], Request(request.convention, None, None, None, True))
+        quotes.values["date"], quotes.facts = found[1].pop("date", None), found[1]
+        return quotes
+    table = _find(sheets, options)
+    if any("bank discount" in words(heading) for heading in table.header):
+        raise table.error(
+            "these are Treasury bill rates, not a par curve; download the Daily Treasury Par Yield Curve Rates."
+        )
+    units = panels.published_unit(table)
+    if table.date_column is None and (table.find("obs value") or not table.find(MATURITY)):
+        table = panels.widen(table)
+    headings = read_headings(table.header)
+    by_column = table.date_column is not None or not table.find(
+        MATURITY if any(heading.bare for heading in headings.values()) else panels.TERM
+    )
+    return (
+        _read_wide(table, headings, request, units) if headings and by_column else _read_long(table, request)
+    )
+
+
+def _find(sheets: list[Sheet], options: FileOptions) -> Table:
+    tables = [table for sheet in sheets if (table := panels.find_panel(sheet, options))]
+    if len(tables) > 1:  # such as the Bank of England's, with forward rates and a finer short end besides
+        main = [t for t in tables if not re.search(f"{_FORWARD.pattern}|short end", words(t.sheet.name))]
+        if len(main) == 1:
+            main[0].notes.append(f'The rates are those of sheet "{main[0].sheet.name}".')
+            return main[0]
+    if tables:
+        return only_table(tables)
+
+    def is_header(cells: list[str]) -> bool:
+        named = [heading for heading in read_headings(cells).values() if not heading.bare]
+        return has(f"{MATURITY}|{timing.DATE}|time period")(cells) or len(named) == sum(map(bool, cells))
+
+    return find_table(
+        sheets, is_header, 'such as "maturity" and "zero rate", or "date", "1Y", "2Y", …', options
+    )
+
+
+def _one_curve(table: Table, headings: dict[int, Heading], request: Request) -> dict[int, Heading]:
+    """The columns of the curve that is meant, among the other series in the file."""
+    curves: dict[str, dict[int, Heading]] = {}
+    for n, heading in headings.items():
+        curves.setdefault(heading.curve, {})[n] = heading
+    kinds = {name: next(iter(curve.values())).convention.kind for name, curve in curves.items()}
+    names = [name for name, curve in curves.items() if len(curve) > 1] or list(curves)
+    if wanted := request.column or request.currency:
+        fitting = [name for name in curves if set(words(wanted).split()) <= set(words(name).split())]
+        fitting = [name for name in fitting if words(name) == words(wanted)] or fitting
+        if not fitting and list(curves) != [""]:
+            raise table.error(f'there is no curve "{wanted}"; pass column= one of {_listed(names)}.')
+        names = fitting or names
+    for kind in (request.convention.kind, None, "zero", "par"):
+        if kind is None and "" in names:
+            names = [""]
+        elif kind is not None:
+            names = [name for name in names if kinds[name] == kind] or names
+    if len(names) > 1:
+        raise table.error(
+            f'there are several curves, {_listed(names)}; pass column="…" with one of these names.'
+        )
+    chosen = {n: heading for n, heading in curves[names[0]].items() if heading.maturity > 0}
+    if others := [table.header[n] for n in headings if n not in curves[names[0]]]:
+        table.notes.append(f"Not part of the curve: {', '.join(others[:6])}{', …' * (len(others) > 6)}.")
+    if not chosen:
+        raise table.error("there are no rates; check the download.")
+    return chosen
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(f'"{name}"' for name in names[:16])
+
+
+def _read_wide(table: Table, headings: dict[int, Heading], request: Request, units: str | None) -> Quotes:
+    chosen, questions = _one_curve(table, headings, request), Questions(table)
+    first, columns = next(iter(chosen.values())), list(chosen)
+    named = " ".join(table.header[n] for n in columns)
+    convention = request.convention.else_from(first.convention).else_from(stated(named))
+    convention = convention.else_from(stated(f"{table.title} {table.sheet.name}"))
+    if convention.kind is None and _FORWARD.search(words(f"{table.title} {table.sheet.name}")):
+        raise table.error(
+            "these seem to be forward rates; give zero rates or par yields, or pass kind= if they are."
+        )
+    publisher, habit = panels.habit(table)
+    if (completed := convention.else_from(habit)).kind != convention.kind or (
+        completed.compounding != convention.compounding
+    ):
+        table.notes.append(f"The file does not say how it is quoted; its layout is that of {publisher}.")
+    convention = completed
+    plain = request.one_curve and all(
+        timing.tenor(table.header[n]) or "_" in table.header[n] for n in columns
+    )
+    _ask_convention(questions, convention, request, plain)
+
+    times = np.array([heading.maturity for heading in chosen.values()])
+    if first.bare:
+        times = in_years(times, request.maturity_unit, questions, table.header[: columns[0]])
+    dates: list[Any] = [None] * len(table.rows)
+    if table.date_column is not None or table.find(panels.DATED):
+        dates = questions.attempt(lambda: panels.observation_dates(table), dates)
+    hint = convention.units or units
+    values = questions.attempt(lambda: _values(table, columns, convention.kind, request, hint), np.empty(0))
+    questions.close()
+    return Quotes(
+        table, _frame(np.tile(dates, times.size), times.repeat(len(dates)), values.ravel()), convention
+    )
+
+
+def in_years(numbers: Array, unit: str | None, questions: Questions, labels: list[str]) -> Array:
+    """Bare maturities as years. `labels` stand beside them, and may name their unit."""
+    table = questions.table
+    if (unit := unit or unit_of(numbers.tolist(), [*labels, table.title])) is None:
+        questions.ask(
+            f"the maturities {numbers.min():g} to {numbers.max():g} could be years or months; "
+            'pass maturity_unit="years", "months" or "days".'
+        )
+        return numbers
+    table.notes.append(f"The maturities are read as {unit}.")
+    months = 12 * numbers / UNITS[unit]
+    return np.where((abs(months - months.round()) < 0.005) & (unit != "days"), months.round(), months) / 12
+
+
+def _ask_convention(questions: Questions, convention: Convention, request: Request, plain: bool) -> None:
+    compoundings = 'compounding="continuous", "annual" or "semiannual"'
+    if convention.kind is None:
+        also = "" if convention.compounding else f", and {compoundings}"
+        questions.ask(f'these could be zero rates or par yields; pass kind="zero" or kind="par"{also}.')
+    elif convention.kind == "zero" and not (convention.compounding or request.convention.kind or plain):
+        questions.ask(f"the file does not say how its zero rates compound; pass {compoundings}.")
+
+
+def _read_long(table: Table, request: Request) -> Quotes:
+    """A row a maturity; with a column of dates, a column for each date, or no date."""
+    key = table.choose(table.find(panels.TERM) or table.find(MATURITY), "maturities", "")
+    table.drop_totals(key)
+    dated = table.find(f"{timing.DATE}|time period")
+    others = table.numeric_columns(skip=[key, *dated])
+    wanted = request.column or request.currency
+    across = [] if wanted or dated else [n for n in others if is_date(table.header[n])]
+    kind = request.convention.kind
+    named = [
+        n
+        for n in table.find(_RATE)
+        if n in others and (not kind or named_kind(table.header[n]) in (None, kind))
+    ]
+    columns = across or [table.choose(named or others, "rates", "column", wanted)]
+    heading, questions = table.header[columns[0]], Questions(table)
+    if kind is None and re.search("forward|fwd|swap", words(heading)):
+        raise table.error(
+            f'column "{heading}" does not hold zero rates; give those, or pass kind="par" for par yields.'
+        )
+    convention = request.convention.else_from(stated(heading)).else_from(stated(table.title))
+    if request.one_curve:
+        convention = convention.else_from(Convention("zero"))
+    _ask_convention(questions, convention, request, request.one_curve)
+
+    times = row_maturities(table, key, request.maturity_unit)
+    dates: list[Any] = [None] * times.size * len(columns)
+    if across:
+        top = Table(table.sheet, [""], [(0, [table.header[n]]) for n in across], "", table.options)
+        dates = questions.attempt(lambda: [d for d in top.dates(0, future=False) for _ in times], dates)
+    elif dated:
+        dates = questions.attempt(lambda: table.dates(table.choose(dated, "dates", ""), future=False), dates)
+    hint = "percent" if table.find("obs value") else None
+    values = questions.attempt(lambda: _values(table, columns, convention.kind, request, hint), np.empty(0))
+    questions.close()
+    return Quotes(table, _frame(dates, np.tile(times, len(columns)), values.ravel()), convention)
+
+
+def row_maturities(table: Table, key: int, unit: str | None) -> Array:
+    """A column of maturities, in years."""
+    labels = list(dict.fromkeys(map(shown, table.cells(key))))
+    spelt = {labels[n]: h.maturity for n, h in read_headings(labels).items() if not h.bare}
+    if len(spelt) == len(labels):
+        times = np.array([spelt[shown(cell)] for cell in table.cells(key)])
+    else:
+        times = timing.spans(table, key, UNITS.get(unit or ""))
+    limit = timing.MAX_YEARS
+    table.require((times >= 0) & (times <= limit), key, f"is not a maturity from 0 to {limit} years.")
+    return times
+
+
+def _frame(dates: list[dt.date | None] | np.ndarray, times: Array, values: Array) -> pd.DataFrame:
+    return pd.DataFrame({"date": dates, "maturity": times, "value": values})[times > 0]
+
+
+def _values(table: Table, columns: list[int], kind: str | None, request: Request, hint: str | None) -> Array:
+    if kind != "discount":
+        return table.rates(columns, request.convention.units, hint)
+    factors = np.array([table.numbers(n, blank=True, small=True) for n in columns])
+    for n, row in zip(columns, factors, strict=True):
+        table.require(~((row <= 0) | (row > 2)), n, "is not a discount factor, the price of 1; correct it.")
+    return factors
