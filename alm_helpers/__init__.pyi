@@ -4,7 +4,9 @@ from .files.cash_flows import read_cash_flows
 from .files.curves import read_curve
 from .files.histories import read_rate_history
 from .files.life_tables import read_life_table
+from .immunization.hedges import match_nearest
 from .immunization.option_adjusted import match_phi
+from .immunization.solver.for_pulp import pulp_solver
 from .immunization.state_claims import immunize_paths
 from .immunization.strategies import dedicate, goal_program, match_key_rates, max_convexity
 from .rates.affine import CIR, Vasicek
@@ -60,11 +62,13 @@ __all__ = [
     "key_rate_durations",
     "life_annuity",
     "match_key_rates",
+    "match_nearest",
     "match_phi",
     "max_convexity",
     "option_adjusted_spread",
     "present_value",
     "project",
+    "pulp_solver",
     "rate_risk",
     "read_bonds",
     "read_cash_flows",

@@ -2,20 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .._checks import Array
+from .. import _checks
+from .._checks import Array, cash_flows, number, rate
 from ..errors import InfeasibleError
 from ..rates.curve import Curve
 from ..valuation.fixed import balances
-from .assets import Assets
-from .program import Constraints, Program, Solution
-from .solver import solve
+from .assets import choose_assets
+from .exposures import Exposures
+from .program import Constraints, Program, Solution, widened
+from .solver import Solver
+from .terms import Dealing, Terms
+from .way_out import with_way_out
+
+MATCH_REMEDY = "Allow shorter or longer assets, or raise the position limits."
 
 
 @dataclass(frozen=True)
@@ -25,8 +31,9 @@ class Plan:
     - `holdings`: the face value of each asset, bought for `cost`; `inflows`: what they pay, by time.
     - `balances`: the cash in hand after each claim.
     - `sensitivities`: the surplus's first derivatives; `convexity`: its second derivative in the rate.
-    - `risk`: the goal program's d, and 0 for the other programs.
+    - `risk`: what the program minimized, such as the goal program's d; 0 if it minimizes no risk.
     - `shadow_prices`: the change in the objective for one unit more on each constraint's bound.
+    - `trading_cost`: what is paid on top of `cost`. `notes`: where the plan is less than was asked for.
     """
 
     holdings: pd.Series
@@ -38,42 +45,157 @@ class Plan:
     risk: float
     shadow_prices: pd.Series
     solver: str
+    trading_cost: float = 0.0
+    notes: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
-class Exposures:
-    """First derivatives (a row a risk factor) and the second derivative in the rate: per asset, and of the claims."""
-
-    factors: list[Any]
-    asset_slopes: Array
-    claim_slopes: Array
-    asset_convexity: Array
-    claim_convexity: float
-
-
-@dataclass(frozen=True)
 class Book:
-    """Claims, the assets that may back them, and the curve whose forward rates spare cash earns.
+    """Claims, the assets that may back them, and the terms. With no `surplus` there is no budget.
 
-    The variables of a program are each asset's holding, then the balance after each claim, then the risk d.
+    The variables are each asset's holding; those of `Dealing`; the balance after each claim; and a program's own.
+    Spare cash earns the forward rates of `carry`. The claims are valued as if they were `owed`.
     """
 
-    claims: pd.Series
-    assets: Assets
-    carry: Curve
-    exposures: Exposures
+    def __init__(
+        self,
+        claims: pd.Series,
+        curve: Curve,
+        surplus: float | None,
+        margin: float,
+        times: ArrayLike | None,
+        bonds: pd.DataFrame | None,
+        liability_spread: float,
+        solver: Solver,
+        cash: bool = False,  # whether the default zeros include one at time 0
+        **terms: Unpack[Terms],
+    ) -> None:
+        self.claims, self.carry, self.solver = (
+            cash_flows("claims", claims),
+            _checks.curve("curve", curve),
+            solver,
+        )
+        dates = self.claims.index.to_numpy()
+        self.surplus, self.margin = surplus, number("margin", margin)
+        if cash and times is None and bonds is None:
+            times = np.r_[0, dates]
+        self.assets = choose_assets(self.claims, curve, times, bonds)
+        self.owed = self.claims * np.exp(-rate("liability_spread", liability_spread) * dates)
+        self.liabilities = float(self.owed.to_numpy() @ curve.discount(dates))
+        self.dealing = Dealing.on(self.assets, **terms)
+        self.first_balance = self.dealing.outlay[0].size
+        self.width = self.first_balance + dates.size
 
-    def row(self, holdings: ArrayLike = 0.0, risk: float = 0.0) -> Array:
-        """Coefficients for all the variables, given those of the holdings and of d."""
-        return np.r_[np.full(len(self.assets.names), holdings), np.zeros(len(self.claims)), risk]
+    def row(self, holdings: ArrayLike = 0.0, own: ArrayLike = ()) -> Array:
+        """Coefficients for all the variables, given those of the holdings and of the program's own."""
+        size = len(self.assets.names)
+        return np.concatenate([np.full(size, holdings), np.zeros(self.width - size), np.ravel(own)])
 
-    def budget(self, amount: float) -> Constraints:
-        """The holdings cost `amount`."""
-        remedy = "Change the surplus, or raise the position limits."
-        return Constraints("budget", self.row(self.assets.prices), amount, amount, ["cost"], remedy)
+    def match(self, family: str, risks: Exposures, factors: slice = slice(None)) -> Constraints:
+        """The surplus does not move with these risk factors."""
+        targets = risks.claim_slopes[factors]
+        return Constraints(
+            family, risks.asset_slopes[factors], targets, targets, risks.factors[factors], MATCH_REMEDY
+        )
 
-    def solvency(self, margin: float) -> list[Constraints]:
-        """Every balance is at least `margin`.
+    def least_gaps(
+        self,
+        risks: Exposures,
+        matrix: Any,
+        targets: Array,
+        weights: Array,
+        link: Any = None,
+        *,
+        duration: bool = True,
+    ) -> Plan:
+        """Minimize Σ weight·|gap|, where link·gaps = matrix·holdings − targets, and the link is by default 1.
+
+        With `duration`, the sum of the `risks` is matched too, if it can be. Among equal optima, the most convex.
+        """
+        link = sparse.eye_array(targets.size) if link is None else link
+        gaps = sparse.hstack([widened(matrix, self.width), -link, link], format="csr")
+        constraints = [Constraints("gaps", gaps, targets, targets, definition=True)]
+        objective, ties = self.row(own=np.r_[weights, weights]), [-self.row(risks.asset_convexity)]
+        if duration:
+            target = risks.claim_slopes.sum()
+            matched = Constraints(
+                "duration", risks.asset_slopes.sum(axis=0), target, target, ["shift"], MATCH_REMEDY
+            )
+            try:
+                return self.optimize(
+                    risks, objective, [*constraints, matched], tie_breaks=ties, explain=False
+                )
+            except InfeasibleError:
+                pass
+        plan = self.optimize(risks, objective, constraints, tie_breaks=ties)
+        return replace(
+            plan, notes=(*plan.notes, *["The assets cannot match the claims' duration."] * duration)
+        )
+
+    def optimize(
+        self,
+        risks: Exposures,
+        objective: Array,
+        constraints: Sequence[Constraints] = (),
+        *,
+        maximize: bool = False,
+        tie_breaks: Sequence[Array] = (),
+        explain: bool = True,
+    ) -> Plan:
+        """Solve under the budget, `constraints`, the terms and solvency. Rows may leave out the last variables."""
+        dealing, size, width = self.dealing, len(self.assets.names), max(objective.size, self.width)
+        sold, held = slice(size + 1, self.first_balance), dealing.held[dealing.sellable]
+        lower, upper = np.zeros(width), np.full(width, np.inf)
+        lower[self.first_balance : self.width], upper[:size], upper[sold] = -np.inf, self.assets.limits, held
+        if held.size:
+            tie_breaks = [np.r_[np.zeros(size + 1), dealing.prices[dealing.sellable]], *tie_breaks]
+        objective, *ties = (np.pad(row, (0, width - row.size)) for row in (objective, *tie_breaks))
+
+        def solve(selling: Any = None) -> Solution:
+            families = [*self._budget(), *dealing.constraints(selling), *constraints, *self._solvency()]
+            families = [replace(rows, matrix=widened(rows.sparse, width)) for rows in families]
+            program = Program(objective, families, maximize, ties, lower, upper)
+            try:
+                return self.solver.solve(program)
+            except InfeasibleError as error:
+                if explain:
+                    with_way_out(error, program, self.solver, self.margin, self.surplus)
+                raise
+
+        solution = solve()
+        fall = held - solution.x[dealing.sellable]
+        if dealing.fees[dealing.sellable] @ (solution.x[sold] - np.maximum(fall, 0)) > 1e-12 * held.sum():
+            # Money is being wasted by buying and selling the same bond. Keep each bond's direction, and solve again.
+            upper[sold] = np.where(fall > 0, held, 0)
+            solution = solve(fall > 0)
+        x = solution.x[:size]
+        inflows = pd.Series(self.assets.flows @ x, pd.Index(self.assets.times, name="time"), name="inflow")
+        return Plan(
+            holdings=pd.Series(x, self.assets.names, name="holding"),
+            cost=float(self.assets.prices @ x),
+            inflows=inflows,
+            balances=balances(inflows, self.claims, self.carry),
+            sensitivities=pd.Series(risks.asset_slopes @ x - risks.claim_slopes, risks.factors),
+            convexity=float(risks.asset_convexity @ x - risks.claim_convexity),
+            risk=float(objective[self.width :] @ solution.x[self.width :]),
+            shadow_prices=solution.shadow_prices,
+            solver=solution.solver,
+            trading_cost=float(dealing.fees @ abs(x - dealing.held)),
+            notes=solution.notes,
+        )
+
+    def _budget(self) -> list[Constraints]:
+        """The holdings and the fees cost the claims' value and the surplus."""
+        if self.surplus is None:
+            return []
+        row, constant = self.dealing.outlay
+        amount, remedy = (
+            self.liabilities + self.surplus + constant,
+            "Change the surplus, or raise the position limits.",
+        )
+        return [Constraints("budget", row, amount, amount, ["cost"], remedy)]
+
+    def _solvency(self) -> list[Constraints]:
+        """Every balance is at least the margin.
 
         A balance is the one before it, plus the inflows since, less the claim, all in present value. Stated so,
         each payment appears once, and the rows stay sparse however long the book.
@@ -84,86 +206,11 @@ class Book:
         gather = sparse.csr_array(
             (self.carry.discount(times), (period, np.arange(times.size))), (n + 1, times.size)
         )
-        roll = (sparse.eye_array(n, k=-1) - sparse.eye_array(n)) @ sparse.diags_array(prices)
-        matrix = sparse.hstack([gather[:n] @ self.assets.flows, roll, sparse.csr_array((n, 1))])
-        owed = self.claims.to_numpy() * prices
-        pick = sparse.eye_array(n, matrix.shape[1], k=len(self.assets.names))
+        inflows = widened(gather[:n] @ self.assets.flows, self.first_balance)
+        roll = sparse.diags_array([-prices, prices[:-1]], offsets=[0, -1], shape=(n, n), format="csr")
+        owed, pick = self.claims.to_numpy() * prices, sparse.eye_array(n, self.width, k=self.first_balance)
         remedy = "Lower the margin, raise the surplus, or allow earlier inflows."
         return [
-            Constraints("balance", matrix, owed, owed, definition=True),
-            Constraints("solvency", pick, lower=margin, labels=dates, remedy=remedy),
+            Constraints("balance", sparse.hstack([inflows, roll], format="csr"), owed, owed, definition=True),
+            Constraints("solvency", pick, lower=self.margin, labels=dates, remedy=remedy),
         ]
-
-    def optimize(
-        self,
-        objective: Array,
-        constraints: Sequence[Constraints],
-        margin: float,
-        solver: str,
-        *,
-        surplus: float | None = None,
-        maximize: bool = False,
-        tie_breaks: Sequence[Array] = (),
-    ) -> tuple[Plan, Solution]:
-        """Solve under `constraints`, solvency, and holdings between zero and their limits."""
-        size, n = len(self.assets.names), len(self.claims)
-        lower, upper = (
-            np.r_[np.zeros(size), np.full(n, -np.inf), 0],
-            np.r_[self.assets.limits, np.full(n + 1, np.inf)],
-        )
-        program = Program(
-            objective, [*constraints, *self.solvency(margin)], maximize, tie_breaks, lower, upper
-        )
-        try:
-            solution = solve(program, solver)
-        except InfeasibleError as error:
-            raise _with_way_out(error, program, margin, surplus, solver) from None
-        x, risks = solution.x[:size], self.exposures
-        inflows = pd.Series(self.assets.flows @ x, pd.Index(self.assets.times, name="time"), name="inflow")
-        plan = Plan(
-            holdings=pd.Series(x, self.assets.names, name="holding"),
-            cost=float(self.assets.prices @ x),
-            inflows=inflows,
-            balances=balances(inflows, self.claims, self.carry),
-            sensitivities=pd.Series(risks.asset_slopes @ x - risks.claim_slopes, risks.factors),
-            convexity=float(risks.asset_convexity @ x - risks.claim_convexity),
-            risk=0.0,
-            shadow_prices=solution.shadow_prices,
-            solver=solution.solver,
-        )
-        return plan, solution
-
-
-def _least_move(program: Program, family: str, solver: str) -> float | None:
-    """The smallest change in one family's bounds that makes the program feasible, if any does."""
-
-    def widened(rows: Constraints) -> Constraints:
-        matrix = rows.sparse
-        move = np.tile([-1.0, 1.0], (matrix.shape[0], 1)) * (rows.family == family)  # up, down
-        return replace(rows, matrix=sparse.hstack([matrix, sparse.csr_array(move)]), definition=True)
-
-    objective = np.r_[0 * program.objective, 1, 1]
-    lower, upper = np.r_[program.lower, 0, 0], np.r_[program.upper, np.inf, np.inf]
-    try:
-        x = solve(
-            Program(objective, [*map(widened, program.constraints)], lower=lower, upper=upper), solver
-        ).x
-    except InfeasibleError:
-        return None
-    return float(x[-2] - x[-1])
-
-
-def _with_way_out(
-    error: InfeasibleError, program: Program, margin: float, surplus: float | None, solver: str
-) -> InfeasibleError:
-    """Add the nearest margin and the nearest surplus that work, rounded inward to the cent."""
-    advice = ""
-    for name, family, given in (("margin", "solvency", margin), ("surplus", "budget", surplus)):
-        if given is None or (move := _least_move(program, family, solver)) is None:
-            continue
-        nearest = float((np.ceil if move > 0 else np.floor)((given + move) * 100) / 100)
-        if name == "surplus" or nearest >= 0:  # a negative margin would be borrowing
-            setattr(error, f"nearest_{name}", nearest)
-            advice += f" The nearest {name} that works is {nearest:,.2f}."
-    error.args = (f"{error}{advice}",)
-    return error

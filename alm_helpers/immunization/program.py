@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,10 @@ class Constraints:
     remedy: str = ""
     definition: bool = False
 
-    @property
+    def __len__(self) -> int:
+        return self.sparse.shape[0]
+
+    @cached_property
     def sparse(self) -> Any:
         """The matrix in compressed rows."""
         return csr_array(self.matrix if issparse(self.matrix) else np.atleast_2d(self.matrix), dtype=float)
@@ -40,7 +44,7 @@ class Program:
 
     Among equal optima, the one with the least tie_break·x is taken, for each of `tie_breaks` in turn. List the
     most basic constraints first: if there is no solution, the first family that cannot be added is blamed.
-    `plain_simplex` has HiGHS skip its presolve and use the cheapest pivot rule, which suits a program on a tree.
+    `plain_simplex` has HiGHS use its cheapest pivot rule, which suits a program on a tree.
     """
 
     objective: Array
@@ -54,12 +58,31 @@ class Program:
 
 @dataclass(frozen=True)
 class Solution:
-    """An optimum that has been checked against its constraints.
+    """An optimum that has been checked against its constraints. `notes` says if a tie could not be broken."""
 
-    `shadow_prices`, by family and row, is the change in the objective for one unit more on that row's bound.
-    """
-
+    program: Program
     x: Array
-    objective: float
-    shadow_prices: pd.Series
+    duals: Array
     solver: str
+    notes: tuple[str, ...] = ()
+
+    @property
+    def objective(self) -> float:
+        return float(self.program.objective @ self.x)
+
+    @property
+    def shadow_prices(self) -> pd.Series:
+        """By family and row, the change in the objective for one unit more on that row's bound."""
+        names, labels, shown = [], [], []
+        for family in self.program.constraints:
+            names += [family.family] * len(family)
+            labels += list(range(len(family)) if family.labels is None else family.labels)
+            shown += [not family.definition] * len(family)
+        index = pd.MultiIndex.from_arrays([names, pd.Index(labels, dtype=object)], names=["family", "row"])
+        return pd.Series(self.duals, index, name="shadow price")[shown]
+
+
+def widened(matrix: Any, columns: int) -> Any:
+    """The same rows, in a program with more variables at the end."""
+    rows = csr_array(matrix)
+    return csr_array((rows.data, rows.indices, rows.indptr), (rows.shape[0], columns))

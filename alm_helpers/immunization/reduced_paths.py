@@ -21,14 +21,14 @@ from scipy import sparse
 from .._checks import Array
 from ..errors import InfeasibleError, SolverError
 from .program import Constraints, Program, Solution
-from .solver import TOLERANCE, solve
+from .solver import TOLERANCE, Solver
 from .states import REMEDY, PathProblem, visits
 
 FAMILIES = ("budget", "duration", "solvency", "convexity")  # in the order of blame
 Rows = tuple[Any, Array]  # matrix·x ≥ floor
 
 
-def solve_reduced(problem: PathProblem, solver: str) -> tuple[Array, str]:
+def solve_reduced(problem: PathProblem, solver: Solver) -> tuple[Array, str]:
     """The amount of every state claim, and the name of the solver that found them."""
     n, pv, budget = problem.periods, problem.discount, problem.budget
     early, free = n - 1, 2 ** (n - 1) - 1  # the steps, and the states, that stay as variables
@@ -92,7 +92,7 @@ def _infeasible(family: str, conflicts: tuple[str, ...] = ()) -> InfeasibleError
     return InfeasibleError._blaming(family, conflicts or FAMILIES[: FAMILIES.index(family)], REMEDY)
 
 
-def _solve_adding(program: Program, waiting: list[Rows], solver: str) -> Solution | None:
+def _solve_adding(program: Program, waiting: list[Rows], solver: Solver) -> Solution | None:
     """Solve, add the `waiting` rows that the solution breaks, and repeat; None if there is no solution."""
     if np.any(np.greater(program.lower, program.upper)):
         return None
@@ -103,7 +103,7 @@ def _solve_adding(program: Program, waiting: list[Rows], solver: str) -> Solutio
     while True:
         rows = Constraints("added", matrix[added], lower=floor[added], definition=True)
         try:
-            solution = solve(replace(program, constraints=[*program.constraints, rows]), solver)
+            solution = solver.solve(replace(program, constraints=[*program.constraints, rows]))
         except InfeasibleError:
             return None
         if not (broken := (matrix @ solution.x < floor) & ~added).any():

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .._checks import Array, cash_flows, number
+from .._checks import Array, cash_flows, curve, number
 from ..errors import InputError
 from ..rates.curve import Curve, shifted
 from ..rates.lattices import Lattice, bdt_lattice
@@ -15,7 +15,7 @@ from ..valuation.fixed import present_value
 from ..valuation.paths import all_paths
 from .program import Constraints, Program, Solution
 from .reduced_paths import solve_reduced
-from .solver import solve
+from .solver import Solver
 from .states import REMEDY, PathProblem, path_derivatives, state_table, visits
 
 MAX_PERIODS = 18
@@ -70,6 +70,7 @@ def immunize_paths(
     program: str = "paths",
     method: str = "auto",
     solver: str = "auto",
+    time_limit: float | None = None,
 ) -> Hedge:
     """Maximize the surplus's convexity, subject to the budget, ∂S/∂r = 0, ∂²S/∂r² ≥ 0 and solvency in every state.
 
@@ -86,7 +87,9 @@ def immunize_paths(
         raise InputError(f'program is {program!r}; choose "paths", "aggregate" or "zeros".')
     if method not in ("auto", "direct", "reduced"):
         raise InputError(f'method is {method!r}; choose "auto", "direct" or "reduced".')
-    claims, liability_curve = cash_flows("claims", claims), liability_curve or asset_curve
+    claims, engine = cash_flows("claims", claims), Solver(solver, time_limit)
+    asset_curve = curve("asset_curve", asset_curve)
+    liability_curve = asset_curve if liability_curve is None else curve("liability_curve", liability_curve)
     betas = number("asset_beta", asset_beta), number("liability_beta", liability_beta)
     by_step = _by_step(claims, number("dt", dt, above=0))
     lattice = bdt_lattice(asset_curve, by_step.size - 1, dt, yield_vol=yield_vol, short_vol=short_vol)
@@ -105,9 +108,9 @@ def immunize_paths(
             'The reduced method needs program="paths", two periods and asset_beta ≠ 0; use "direct".'
         )
     if method == "reduced" or (method == "auto" and reducible and lattice.steps > DIRECT_PERIODS):
-        (amounts, used), shadow_prices = solve_reduced(problem, solver), None
+        (amounts, used), shadow_prices = solve_reduced(problem, engine), None
     else:
-        amounts, solution = _solve_direct(problem, program, solver)
+        amounts, solution = _solve_direct(problem, program, engine)
         used, shadow_prices = solution.solver, solution.shadow_prices
     index = pd.RangeIndex(1, amounts.size + 1, name="state")
     return Hedge(
@@ -138,7 +141,7 @@ def _by_step(claims: pd.Series, dt: float) -> Array:
     return np.bincount(steps.astype(int), claims.to_numpy()).astype(float)
 
 
-def _solve_direct(problem: PathProblem, program: str, solver: str) -> tuple[Array, Solution]:
+def _solve_direct(problem: PathProblem, program: str, solver: Solver) -> tuple[Array, Solution]:
     """One variable for each state, which is all that non-anticipation asks."""
     steps = state_table(problem.periods)["step"].to_numpy()
     variable = steps if program == "zeros" else np.arange(steps.size)
@@ -155,7 +158,5 @@ def _solve_direct(problem: PathProblem, program: str, solver: str) -> tuple[Arra
         Constraints("solvency", balances @ spread, lower=floors, labels=states, remedy=REMEDY),
         family("convexity", problem.curvature, problem.claim_curvature, np.inf),
     ]
-    solution = solve(
-        Program(problem.mean_row(problem.curvature) @ spread, constraints, maximize=True), solver
-    )
+    solution = solver.solve(Program(problem.mean_row(problem.curvature) @ spread, constraints, maximize=True))
     return spread @ solution.x, solution

@@ -1,26 +1,29 @@
 """Four ways to back fixed claims: the goal program, maximum convexity, key-rate matching and dedication.
 
 Each holds zero-coupon bonds at `times` (the claims' dates by default), or `bonds` and cash. Each keeps at least
-`margin` in hand after every claim and sells nothing short.
+`margin` in hand after every claim and sells nothing short. The claims are valued at a `liability_spread` above the
+curve. `time_limit` is in seconds. The other keywords are the `Terms`: `held`, `trading_cost`, `max_bond_share` and
+`max_cash_share`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._checks import Array, cash_flows, number
-from ..errors import InputError
-from ..rates.curve import Curve, ZeroCurve, key_rate_weights
+from .. import _checks
+from .._checks import Array, number, rate, wrong_type
+from ..errors import InfeasibleError, InputError
+from ..rates.curve import Curve, ZeroCurve
 from ..rates.model import ShortRateModel
-from .assets import Assets, choose_assets
-from .portfolio import Book, Exposures, Plan
+from .exposures import curve_exposures, model_exposures
+from .portfolio import MATCH_REMEDY, Book, Plan
 from .program import Constraints
-
-_MATCH_REMEDY = "Allow shorter or longer assets, or raise the position limits."
+from .solver import Solver
+from .terms import Terms
 
 
 def goal_program(
@@ -36,6 +39,8 @@ def goal_program(
     liability_model: ShortRateModel | None = None,
     liability_spread: float = 0.0,
     solver: str = "auto",
+    time_limit: float | None = None,
+    **terms: Unpack[Terms],
 ) -> Plan:
     """Minimize d, subject to −d·w_θ ≤ ∂S/∂θ ≤ d·w_θ for each parameter θ of the model.
 
@@ -50,41 +55,32 @@ def goal_program(
         raise InputError(
             "The goal program needs a short-rate model, such as CIR(...); pass a curve as curve=."
         )
-    w = _weights(weights, list(model.parameters))
-    surplus, margin, claims = (
-        number("surplus", surplus),
-        number("margin", margin),
-        cash_flows("claims", claims),
-    )
-    market, own = curve or model, liability_model or model
-    if own.parameters.keys() != model.parameters.keys():
-        raise InputError(
-            "liability_model must have the same parameters as model; use the same kind of model."
-        )
-    owed = claims * np.exp(-number("liability_spread", liability_spread) * claims.index.to_numpy())
-    assets = choose_assets(claims, market, times, bonds)
-    book = Book(claims, assets, market, risks := _model_exposures(owed, assets, model, own))
-    liabilities = owed @ (liability_model or market).discount(owed.index)
+    own = model if liability_model is None else liability_model
+    if not isinstance(own, ShortRateModel) or own.parameters.keys() != model.parameters.keys():
+        raise wrong_type("liability_model", own, "a model with the same parameters as model")
+    w, market = _weights(weights, list(model.parameters)), model if curve is None else curve
+    surplus, engine = number("surplus", surplus), Solver(solver, time_limit)
+    book = Book(claims, market, surplus, margin, times, bonds, liability_spread, engine, **terms)
+    if liability_model is not None:
+        book.liabilities = book.owed @ own.discount(book.owed.index)
+    risks = model_exposures(book.owed, book.assets, model, own)
 
     # d is solved for in units of the smallest weight, so that the weights' own scale does not matter.
     unit = min((weight for weight in w if 0 < weight < np.inf), default=1.0)
-    constraints = [book.budget(liabilities + surplus)]
+    constraints = []
     for name, weight, slopes, target in zip(
         risks.factors, w / unit, risks.asset_slopes, risks.claim_slopes, strict=True
     ):
-        family, remedy = f"immunization in {name}", f"Give {name} a weight above 0. {_MATCH_REMEDY}"
+        family, remedy = f"immunization in {name}", f"Give {name} a weight above 0. {MATCH_REMEDY}"
         if weight == 0:
-            constraints.append(Constraints(family, book.row(slopes), target, target, ["match"], remedy))
+            constraints.append(Constraints(family, slopes, target, target, ["match"], remedy))
         elif weight < np.inf:
             rows = [book.row(slopes, -weight), book.row(slopes, weight)]
             constraints.append(
                 Constraints(family, rows, [-np.inf, target], [target, np.inf], ["above", "below"])
             )
-    tie_breaks = [-book.row(risks.asset_convexity)]
-    plan, solution = book.optimize(
-        book.row(risk=1), constraints, margin, solver, surplus=surplus, tie_breaks=tie_breaks
-    )
-    return replace(plan, risk=solution.objective / unit, shadow_prices=plan.shadow_prices / unit)
+    plan = book.optimize(risks, book.row(own=1), constraints, tie_breaks=[-risks.asset_convexity])
+    return replace(plan, risk=plan.risk / unit, shadow_prices=plan.shadow_prices / unit)
 
 
 def max_convexity(
@@ -95,19 +91,34 @@ def max_convexity(
     *,
     times: ArrayLike | None = None,
     bonds: pd.DataFrame | None = None,
+    liability_spread: float = 0.0,
     solver: str = "auto",
+    time_limit: float | None = None,
+    **terms: Unpack[Terms],
 ) -> Plan:
     """Classical immunization: maximize ∂²S/∂r², subject to ∂S/∂r = 0.
 
     For a short-rate model r is today's short rate; for a curve it is a parallel shift.
     """
-    claims = cash_flows("claims", claims)
-    assets = choose_assets(claims, model, times, bonds)
+    surplus, engine = number("surplus", surplus), Solver(solver, time_limit)
+    book = Book(
+        claims,
+        _checks.curve("model", model),
+        surplus,
+        margin,
+        times,
+        bonds,
+        liability_spread,
+        engine,
+        **terms,
+    )
     if isinstance(model, ShortRateModel):
-        risks = _model_exposures(claims, assets, model, model)
+        risks = model_exposures(book.owed, book.assets, model, model)
     else:
-        risks = _curve_exposures(claims, assets, model, None)
-    return _match(Book(claims, assets, model, risks), "duration", 1, surplus, margin, solver)
+        risks = curve_exposures(book.owed, book.assets, model)
+    return book.optimize(
+        risks, risks.asset_convexity, [book.match("duration", risks, slice(1))], maximize=True
+    )
 
 
 def match_key_rates(
@@ -119,21 +130,37 @@ def match_key_rates(
     *,
     times: ArrayLike | None = None,
     bonds: pd.DataFrame | None = None,
+    exact: bool = True,
+    liability_spread: float = 0.0,
     solver: str = "auto",
+    time_limit: float | None = None,
+    **terms: Unpack[Terms],
 ) -> Plan:
     """Maximize convexity, subject to the surplus not moving with any one key rate.
 
     Only cash can hold a surplus without exposure, so by default the zeros include one at time 0. Between the first
     key and the last, the match itself fixes the convexity. Among equal optima, the one with the least
     Σ t³·CI(t)·P(t) is taken: it spreads the inflows least between one key and the next.
+
+    If not `exact`, claims that cannot be matched get the nearest hedge: the least sum of absolute gaps, with
+    duration matched if it can be.
     """
-    claims = cash_flows("claims", claims)
-    if times is None and bonds is None:
-        times = np.r_[0, claims.index]
-    assets = choose_assets(claims, curve, times, bonds)
-    book = Book(claims, assets, curve, _curve_exposures(claims, assets, curve, keys))
-    spread = book.row(assets.value(assets.times**3 * curve.discount(assets.times)))
-    return _match(book, "key-rate", np.size(keys), surplus, margin, solver, [spread])
+    surplus, engine = number("surplus", surplus), Solver(solver, time_limit)
+    book = Book(claims, curve, surplus, margin, times, bonds, liability_spread, engine, cash=True, **terms)
+    risks, t = curve_exposures(book.owed, book.assets, curve, [] if keys is None else keys), book.assets.times
+    spread = book.assets.value(t**3 * curve.discount(t))
+    try:
+        matched = [book.match("key-rate", risks)]
+        return book.optimize(
+            risks, risks.asset_convexity, matched, maximize=True, tie_breaks=[spread], explain=exact
+        )
+    except InfeasibleError:
+        if exact:
+            raise
+    plan = book.least_gaps(risks, risks.asset_slopes, risks.claim_slopes, np.ones(len(risks.factors)))
+    return replace(
+        plan, notes=("The assets cannot match every key rate; this is the nearest hedge.", *plan.notes)
+    )
 
 
 def dedicate(
@@ -144,75 +171,20 @@ def dedicate(
     times: ArrayLike | None = None,
     bonds: pd.DataFrame | None = None,
     reinvestment: float = 0.0,
+    liability_spread: float = 0.0,
     solver: str = "auto",
+    time_limit: float | None = None,
+    **terms: Unpack[Terms],
 ) -> Plan:
     """The cheapest portfolio that pays every claim, when spare cash earns only `reinvestment` a year.
 
     `curve` prices the zeros and measures the risk; it does not affect a choice among `bonds`.
     """
-    claims = cash_flows("claims", claims)
-    assets = choose_assets(claims, curve, times, bonds)
-    carry = ZeroCurve([1], [number("reinvestment", reinvestment)], "annual")
-    book = Book(claims, assets, carry, _curve_exposures(claims, assets, curve, None))
-    return book.optimize(book.row(assets.prices), [], number("margin", margin), solver)[0]
-
-
-def _match(
-    book: Book,
-    family: str,
-    factors: int,
-    surplus: float,
-    margin: float,
-    solver: str,
-    tie_breaks: Sequence[Array] = (),
-) -> Plan:
-    """Maximize convexity with no exposure to the first `factors` risk factors."""
-    risks, surplus = book.exposures, number("surplus", surplus)
-    rows, targets = (
-        [book.row(slopes) for slopes in risks.asset_slopes[:factors]],
-        risks.claim_slopes[:factors],
+    book = Book(
+        claims, curve, None, margin, times, bonds, liability_spread, Solver(solver, time_limit), **terms
     )
-    constraints = [
-        book.budget(book.claims @ book.carry.discount(book.claims.index) + surplus),
-        Constraints(family, rows, targets, targets, risks.factors[:factors], _MATCH_REMEDY),
-    ]
-    objective = book.row(risks.asset_convexity)
-    return book.optimize(
-        objective,
-        constraints,
-        number("margin", margin),
-        solver,
-        surplus=surplus,
-        maximize=True,
-        tie_breaks=tie_breaks,
-    )[0]
-
-
-def _model_exposures(
-    claims: pd.Series, assets: Assets, model: ShortRateModel, own: ShortRateModel
-) -> Exposures:
-    slopes, amounts = model.sensitivities(assets.times), claims.to_numpy()
-    return Exposures(
-        list(slopes.columns),
-        assets.value(slopes.to_numpy().T),
-        amounts @ own.sensitivities(claims.index).to_numpy(),
-        assets.value(model.rate_convexity(assets.times)),
-        float(amounts @ own.rate_convexity(claims.index)),
-    )
-
-
-def _curve_exposures(claims: pd.Series, assets: Assets, curve: Curve, keys: Any) -> Exposures:
-    def slopes(t: Array) -> Array:
-        return -t * curve.discount(t) * key_rate_weights([1] if keys is None else keys, t)
-
-    t, amounts = claims.index.to_numpy(), claims.to_numpy()
-    return Exposures(
-        ["shift"] if keys is None else np.ravel(keys).tolist(),
-        assets.value(slopes(assets.times)),
-        slopes(t) @ amounts,
-        assets.value(assets.times**2 * curve.discount(assets.times)),
-        float(amounts @ (t**2 * curve.discount(t))),
-    )
+    book.carry = ZeroCurve([1], [rate("reinvestment", reinvestment)], "annual")
+    return book.optimize(curve_exposures(book.owed, book.assets, curve), book.dealing.outlay[0])
 
 
 def _weights(weights: Mapping[str, float] | None, names: list[str]) -> Array:

@@ -1,12 +1,14 @@
 import itertools
+import tempfile
 
 import numpy as np
+import pulp
 import pytest
 
 import alm_helpers as alm
 from alm_helpers.immunization import solver as solver_module
 from alm_helpers.immunization.program import Constraints, Program
-from alm_helpers.immunization.solver import solve
+from alm_helpers.immunization.solver import cbc, highs, solve
 
 
 def test_all_digits_come_back(solver):
@@ -66,7 +68,7 @@ def test_unbounded_and_timed_out_programs_give_no_allocation(solver):
 
 
 def test_a_wrong_answer_from_the_solver_is_caught(monkeypatch):
-    monkeypatch.setattr(solver_module, "_highs", lambda *_: (np.zeros(1), np.zeros(1)))
+    monkeypatch.setattr(highs.Session, "solve", lambda _, lp, seconds: (0 * lp.cost, 0 * lp.row_lower))
     with pytest.raises(alm.SolverError, match="misses a constraint"):
         solve(Program(np.ones(1), [Constraints("floor", [1.0], lower=1)]), "highs")
 
@@ -77,3 +79,42 @@ def test_highs_stands_in_where_cbc_is_missing(monkeypatch):
     assert solve(program).solver == "highs"
     with pytest.raises(alm.InputError, match="CBC is not installed"):
         solve(program, "cbc")
+
+
+def test_auto_tries_the_other_solver(monkeypatch, both_solvers):
+    monkeypatch.setattr(cbc, "solve", lambda *_: None)
+    program = Program(np.ones(1), [Constraints("floor", [1.0], lower=1)])
+    assert solve(program).solver == "highs"
+    with pytest.raises(alm.SolverError, match="cbc found no optimum"):  # a failure, and not infeasibility
+        solve(program, "cbc")
+
+
+def test_a_failed_tie_break_keeps_the_optimum_and_says_so(solver):
+    floor = Constraints("floor", [1.0, 0], lower=1)
+    solution = solve(Program(np.array([1.0, 0]), [floor], tie_breaks=[np.array([0, -1.0])]), solver)
+    assert solution.x[0] == 1 and "tie" in solution.notes[0]
+
+
+def test_cbc_runs_with_a_space_in_the_temporary_folder(monkeypatch, tmp_path, both_solvers):
+    (folder := tmp_path / "my files").mkdir()
+    monkeypatch.setenv("TMPDIR", str(folder))
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    assert solve(Program(np.ones(1), [Constraints("floor", [1.0], lower=1)]), "cbc").x == [1]
+    assert not list(folder.iterdir())
+
+
+@pytest.mark.parametrize("sense", [pulp.LpMaximize, pulp.LpMinimize])
+def test_a_problem_written_in_pulp(solver, sense):
+    """Wyndor Glass again. Either way round, a dual is the change in the objective."""
+    problem, sign = pulp.LpProblem("wyndor", sense), 1 if sense == pulp.LpMaximize else -1
+    doors, windows = problem.add_variable("doors", 0), problem.add_variable("windows", 0)
+    problem += sign * (3 * doors + 5 * windows)
+    problem += doors <= 4
+    problem += -2 * windows >= -12
+    problem += 3 * doors + 2 * windows == 18
+    problem.solve(alm.pulp_solver(solver))
+    assert (doors.value(), windows.value(), problem.objective.value()) == pytest.approx((2, 6, sign * 36))
+    assert [sign * row.pi for row in problem.constraints()] == pytest.approx([0, -1.5, 1])
+    problem += doors >= 5
+    with pytest.raises(alm.InfeasibleError):
+        problem.solve(alm.pulp_solver(solver))

@@ -1,0 +1,44 @@
+"""HiGHS, called through highspy: the solver of large programs, and of all of them where CBC is missing."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ...errors import SolverError
+from .scaling import Answer, Scaled
+
+# Presolve finds little to remove from these programs, and takes longer than the simplex method does.
+OPTIONS: dict[str, Any] = {"output_flag": False, "presolve": "off", "small_matrix_value": 1e-12}
+
+
+class Session:
+    """Solves one program after another. Where only costs and bounds change, it starts from the last optimum."""
+
+    def __init__(self, plain_simplex: bool) -> None:
+        self.highs: Any = highspy.Highs()
+        self.matrix = None
+        pivots = {"simplex_dual_edge_weight_strategy": 0} if plain_simplex else {}
+        for option in (OPTIONS | pivots).items():
+            self.highs.setOptionValue(*option)
+
+    def solve(self, lp: Scaled, seconds: float) -> Answer | None:
+        highs, (m, n) = self.highs, lp.matrix.shape
+        rows, columns = np.arange(m, dtype=np.int32), np.arange(n, dtype=np.int32)
+        if lp.matrix is not self.matrix:
+            highs.clearModel()
+            highs.addVars(n, lp.lower, lp.upper)
+            entries = lp.matrix.nnz, lp.matrix.indptr[:-1], lp.matrix.indices, lp.matrix.data
+            if highs.addRows(m, lp.row_lower, lp.row_upper, *entries) == highspy.HighsStatus.kError:
+                raise SolverError("it refused the program's numbers")
+        else:
+            highs.changeColsBounds(n, columns, lp.lower, lp.upper)
+            highs.changeRowsBounds(m, rows, lp.row_lower, lp.row_upper)
+        highs.changeColsCost(n, columns, lp.cost)
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            self.matrix = None
+            return None
+        self.matrix, solution = lp.matrix, highs.getSolution()
+        return np.array(solution.col_value), np.array(solution.row_dual)
