@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._checks import Array
 from ..errors import InputError
+from ..valuation.schedule import accrued_share
 from . import timing
 from .table import FileOptions, Table, find_table, has, is_missing, load_sheets, shown, words
 
@@ -79,9 +80,7 @@ def read_bonds(
     if prices is None:
         prices = "dirty" if {"dirty", "full"} & set(words(table.header[quoted]).split()) else "clean"
     if prices == "clean":
-        price = price + 100 * coupon / per_year * np.maximum(
-            np.ceil(maturity * per_year - 1e-7) - maturity * per_year, 0
-        )
+        price = price + 100 * coupon / per_year * accrued_share(maturity, per_year)
     table.notes.append(
         "Prices are clean; accrued interest is added." if prices == "clean" else "Prices are dirty."
     )

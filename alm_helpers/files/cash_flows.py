@@ -7,8 +7,10 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from .._checks import cash_flows, number
+from .._checks import Array, cash_flows, number, warn
+from ..valuation.calendar import date_at
 from . import timing
+from .dates import as_date
 from .table import FileOptions, Table, find_table, has, is_missing, load_sheets, matches, shown, words
 
 _PERIOD = "(time |projection )?periods?|periode|periodo|steps?"
@@ -77,12 +79,16 @@ def read_cash_flows(
 
     if periods_per_year is not None:
         periods_per_year = number("periods_per_year", periods_per_year, above=0)
-    elif matches(_PERIOD, table.header[when]) and not timing.per_year(table.header[when]):
-        _check_periods_are_years(table, when)
+    elif not timing.per_year(table.header[when]):
+        _check_periods_are_years(table, when, amounts)
     times = timing.years_ahead(table, when, valuation_date, periods_per_year, month)
     factor = 1.0 if scale is None else number("scale", scale)
     flows = cash_flows(table.sheet.place, pd.Series(amounts * factor, times, name="amount"))
     flows.attrs["notes"] = table.notes
+    if timing.is_dated(table, when):
+        today = as_date("valuation_date", valuation_date)
+        flows.attrs["valuation_date"] = str(today)
+        flows.attrs["dates"] = tuple(date_at(today, flows.index).astype(str).tolist())
     return flows
 
 
@@ -100,11 +106,21 @@ def _time_columns(table: Table, chosen: str | None, valuation_date: Any) -> tupl
     return table.choose(preferred, "times", "time_column", chosen), None
 
 
-def _check_periods_are_years(table: Table, column: int) -> None:
-    if timing.holds_dates(table, column) or timing.holds_calendar_years(table, column):
+def _check_periods_are_years(table: Table, column: int, amounts: Array) -> None:
+    """Ask about whole numbers with no unit, if they may count months or quarters."""
+    if timing.is_dated(table, column) or any(timing.tenor(shown(cell)) for cell in table.cells(column)):
         return
-    if (last := timing.spans(table, column).max()) >= 60 or re.search("month|quarter", table.title.lower()):
-        raise table.error(
-            f"{last:g} periods could be years, quarters or months; pass periods_per_year=1, 4 or 12."
-        )
-    table.notes.append("A period is a year.")
+    times, numbered = timing.spans(table, column), matches(_PERIOD, table.header[column])
+    last = times.max()
+    if not numbered and (times.size == 1 or (times % 1).any()):
+        return
+    hinted = re.search(r"\b(month|quarter)", words(" ".join([table.title, table.header[column]])))
+    # Yearly claims on lives can run for a century, but by then they have died away.
+    fades = abs(amounts[times == last]).sum() < (0.01 if last > 100 else 0.1) * abs(amounts).max()
+    doubt = f"{last:g} periods could be years, quarters or months; pass periods_per_year=1, 4 or 12."
+    if hinted or last > 125 or (numbered and last >= 60) or (last > 100 and not fades):
+        raise table.error(doubt)
+    if last >= 60 and last % 12 == 0 and times.size >= last and not fades:
+        warn(f"{table.sheet.place}: the times are read as years, but {doubt}")
+    if numbered or last >= 60:
+        table.notes.append("A period is a year.")

@@ -1,4 +1,4 @@
-"""Dates as people write them, and the years between them."""
+"""Dates as people write them."""
 
 import calendar
 import datetime as dt
@@ -102,13 +102,3 @@ def as_date(name: str, value: Any) -> dt.date:
     if len(found) != 1 or not re.search(r"\d{4}", str(value)):
         raise InputError(f"{name} is {value!r}; write it as year-month-day, such as 2025-12-31.")
     return found.pop()
-
-
-def years_from(start: dt.date, end: dt.date) -> float:
-    """Years on the 30E/360 basis, with every month's end as day 30, so that months are exact twelfths."""
-
-    def days(date: dt.date) -> int:
-        day = 30 if date == in_month(date.year, date.month, end=True) else date.day
-        return 360 * date.year + 30 * date.month + day
-
-    return (days(end) - days(start)) / 360

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
+from ..valuation.calendar import years_from
 from . import dates
 from .table import Table, is_missing, matches, shown, words
 
@@ -81,6 +82,30 @@ def holds_calendar_years(table: Table, column: int) -> bool:
     ) in (None, 1)
 
 
+def is_dated(table: Table, column: int) -> bool:
+    """Whether the column holds dates or calendar years, and not lengths of time."""
+    return holds_calendar_years(table, column) or holds_dates(table, column)
+
+
+def future_dates(
+    table: Table, column: int, month: int | None = None, dayfirst: bool | None = None
+) -> list[dt.date]:
+    """A column of dates or of calendar years. `dayfirst` is the publisher's habit."""
+    if not holds_calendar_years(table, column):
+        return table.dates(column, future=True, dayfirst=dayfirst)
+    table.notes.append(f"Each payment falls on the last day of its {'year' if month is None else 'month'}.")
+    return year_and_month(table, column, month, future=True)
+
+
+def today(table: Table, column: int, valuation_date: Any) -> dt.date:
+    """The valuation date, which a column of dates needs."""
+    if valuation_date is None:
+        raise table.error(f'column "{table.header[column]}" holds dates; pass valuation_date="YYYY-MM-DD".')
+    date = dates.as_date("valuation_date", valuation_date)
+    table.notes.append(f"Dates are counted from {date} in months of 30 days.")
+    return date
+
+
 def years_ahead(
     table: Table,
     column: int,
@@ -89,27 +114,10 @@ def years_ahead(
     month: int | None = None,
 ) -> Array:
     """A column of future times or dates, in years from the valuation date."""
-    calendar = holds_calendar_years(table, column)
-    if calendar or holds_dates(table, column):
-        when = (
-            year_and_month(table, column, month, future=True)
-            if calendar
-            else table.dates(column, future=True)
-        )
-        if valuation_date is None:
-            raise table.error(
-                f'column "{table.header[column]}" holds dates; pass valuation_date="YYYY-MM-DD".'
-            )
-        today = dates.as_date("valuation_date", valuation_date)
-        table.require(
-            [d >= today for d in when], column, f"is before the valuation date, {today}; remove the row."
-        )
-        times = np.array([dates.years_from(today, date) for date in when])
-        table.notes.append(f"Dates are counted from {today} on the 30E/360 basis.")
-        if calendar:
-            table.notes.append(
-                f"Each payment falls on the last day of its {'year' if month is None else 'month'}."
-            )
+    if is_dated(table, column):
+        when, start = future_dates(table, column, month), today(table, column, valuation_date)
+        times = years_from(start, when)
+        table.require(times >= 0, column, f"is before the valuation date, {start}; remove the row.")
     else:
         times = spans(table, column, periods_per_year)
     table.require(times >= 0, column, "is a negative time; remove the row.")

@@ -8,10 +8,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .._checks import Array, count, finite
+from .._checks import Array, warn, years
+from .._terms import bond_limits, bond_prices, same_valuation_date
 from ..errors import InputError
 from ..rates.curve import Curve
-from ..valuation.bond import coupon_times
+from ..valuation.mispricing import doubts
+from ..valuation.schedule import schedule
 
 CASH = "cash"
 
@@ -38,45 +40,31 @@ def choose_assets(
     if bonds is not None:
         if times is not None:
             raise InputError("Give times (for zero-coupon bonds) or bonds, not both.")
-        return _bonds(bonds, claims.index.to_numpy())
-    t = np.unique(finite("times", claims.index if times is None else times, at_least=0))
+        return _bonds(bonds, claims, curve)
+    t = np.unique(years("times", claims.index if times is None else times))
     if not t.size:
         raise InputError("times is empty; list the years in which inflows may fall.")
     flows = sparse.eye_array(t.size, format="csc")
     return Assets(pd.Index(t, name="time"), t, flows, curve.discount(t), np.full(t.size, np.inf))
 
 
-def _bonds(bonds: pd.DataFrame, claim_times: Array) -> Assets:
-    if (
-        not isinstance(bonds, pd.DataFrame)
-        or bonds.empty
-        or not {"price", "coupon", "maturity"} <= set(bonds)
-    ):
-        raise InputError(
-            "bonds must be a DataFrame with a row a bond and the columns price (per 100, with accrued interest), "
-            "coupon and maturity; frequency and limit are optional. read_bonds returns one."
-        )
-    names = pd.Index([*bonds.index, CASH], name="bond")
+def _bonds(bonds: pd.DataFrame, claims: pd.Series, curve: Curve) -> Assets:
+    prices, (bond, paid, _, amounts) = bond_prices(bonds), schedule(bonds)
+    same_valuation_date(claims, bonds)
+    names = pd.Index([*bonds.index.tolist(), CASH], name="bond")
     if names.has_duplicates:
         raise InputError(f"Two holdings are named {names[names.duplicated()][0]!r}; rename one.")
-    coupons = finite("each bond's coupon", bonds["coupon"], at_least=0)
-    if (coupons >= 1).any():
-        raise InputError(f"A coupon of {coupons.max():g} is 100% or more; write 5% as 0.05.")
-    maturities = finite("each bond's maturity", bonds["maturity"], above=0)
-    frequencies = [count("each bond's frequency", f) for f in bonds.get("frequency", [2] * len(bonds))]
-    limits = np.asarray(
-        bonds["limit"].fillna(np.inf) if "limit" in bonds else [np.inf] * len(bonds), dtype=float
-    )
-    finite("each bond's limit", np.minimum(limits, 1e300), at_least=0)
-
-    dates = [*map(coupon_times, maturities, frequencies), np.zeros(1)]
-    sizes = [d.size for d in dates]
-    amounts = np.repeat(np.r_[coupons / frequencies, 0], sizes)
-    amounts[np.cumsum(sizes) - 1] += 1
     # A payment within rounding of a claim's date is on that date.
-    paid = np.concatenate(dates)
-    nearest = claim_times[np.minimum(np.searchsorted(claim_times, paid - 1e-6), claim_times.size - 1)]
-    times, rows = np.unique(np.where(abs(nearest - paid) <= 1e-6, nearest, paid), return_inverse=True)
-    flows = sparse.csc_array((amounts, (rows, np.repeat(np.arange(len(dates)), sizes))))
-    prices = np.r_[finite("each bond's price", bonds["price"], above=0) / 100, 1]
-    return Assets(names, times, flows, prices, np.r_[limits, np.inf])
+    rows, paid = pd.factorize(np.r_[paid, 0], sort=True)
+    due = claims.index.to_numpy()
+    nearest = due[np.minimum(np.searchsorted(due, paid - 1e-6), due.size - 1)]
+    times, merged = np.unique(np.where(abs(nearest - paid) <= 1e-6, nearest, paid), return_inverse=True)
+    flows = sparse.csc_array((np.r_[amounts, 1], (merged[rows], np.r_[bond, len(bonds)])))
+    assets = Assets(names, times, flows, np.r_[prices, 1], np.r_[bond_limits(bonds), np.inf])
+    discount = curve.discount(times)
+    if far := doubts(names, prices, assets.value(discount)[:-1], assets.value(times * discount)[:-1]):
+        listed = "; ".join(f"{name!r} is {reason}" for name, reason in list(far.items())[:10])
+        warn(
+            f"{len(far)} of the bonds are far from the curve: {listed}. Correct the prices or drop the bonds."
+        )
+    return assets

@@ -5,27 +5,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from .._checks import Array, count, finite, number
+from .._checks import Array, count, finite, number, rate, wrong_type, years
 from ..errors import InputError
 from ..rates.lattices import Lattice
 from .induction import Event, value_events
-
-DIGITS = 9  # times that agree to this many decimal places of a year are one date
-
-
-def coupon_times(maturity: float, frequency: int) -> Array:
-    """The coupon dates after today, counted back from maturity."""
-    return np.round(
-        maturity - np.arange(max(1, np.ceil(maturity * frequency - 1e-7)))[::-1] / frequency, DIGITS
-    )
-
-
-def accrued_share(maturity: float, frequency: int, t: ArrayLike = 0.0) -> Array:
-    """The share of the next coupon that has been earned by time t; 0 on a coupon date."""
-    periods = (maturity - np.asarray(t, dtype=float)) * frequency
-    return np.maximum(np.ceil(periods - 1e-7) - periods, 0)
+from .schedule import DIGITS, accrued_share, coupon_time, coupons_left
 
 
 @dataclass(frozen=True)
@@ -44,15 +29,16 @@ class Bond:
     puts: Mapping[float, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if number("coupon", self.coupon, at_least=0) >= 1:
-            raise InputError(f"coupon is {self.coupon:g}, 100% or more; write 5% as 0.05.")
-        number("maturity", self.maturity, above=0)
+        rate("coupon", self.coupon, at_least=0)
+        number("maturity", years("maturity", self.maturity, above=0))
         number("face", self.face, above=0)
         count("frequency", self.frequency)
         for name, strikes in (("calls", self.calls), ("puts", self.puts)):
             if not isinstance(strikes, Mapping):
                 raise InputError(f"{name} must map times to strikes, such as {{5: 100, 6: 100}}.")
-            finite(f"each strike in {name}", list(strikes.values()), at_least=0)
+            shares = finite(f"each strike in {name}", list(strikes.values()), at_least=0) / self.face
+            if (shares > 10 if name == "puts" else (shares > 0) & (shares < 0.02)).any():
+                raise InputError(f"{name} has a strike far from the face, {self.face:g}; use the same units.")
             if (finite(f"each time in {name}", list(strikes), at_least=0) > self.maturity + 1e-9).any():
                 raise InputError(f"{name} has a date after the maturity, {self.maturity:g}; remove it.")
         if clash := [t for t in self.calls if self.puts.get(t, 0) > self.calls[t]]:
@@ -61,7 +47,7 @@ class Bond:
     @property
     def cash_flows(self) -> pd.Series:
         """The payments if no option is used."""
-        times = coupon_times(self.maturity, self.frequency)
+        times = self._times
         amounts = np.full(times.size, self.face * self.coupon / self.frequency)
         amounts[-1] += self.face
         return pd.Series(amounts, pd.Index(times, name="time"))
@@ -76,20 +62,29 @@ class Bond:
 
     def value(self, lattice: Lattice, spread: float = 0.0) -> float:
         """The value by backward induction, each option being used when that is best for its owner."""
-        return float(self._values(lattice, number("spread", spread)))
+        if not isinstance(lattice, Lattice):
+            raise wrong_type(
+                "lattice", lattice, "a lattice; on a curve, use present_value(bond.cash_flows, curve)"
+            )
+        return float(self._values(lattice, rate("spread", spread)))
+
+    @property
+    def _times(self) -> Array:
+        left = max(coupons_left(self.maturity, self.frequency), 1)
+        return coupon_time(self.maturity, self.frequency, np.arange(left)[::-1])
 
     def _on_coupon_dates(self, start: float, strike: float | None) -> dict[float, float]:
-        times = coupon_times(self.maturity, self.frequency)[:-1]
-        chosen = times[times >= number("start", start) - 1e-9].tolist()
+        times = self._times[:-1]
+        chosen = times[times >= number("start", years("start", start)) - 1e-9].tolist()
         return dict.fromkeys(chosen, self.face if strike is None else strike)
 
     def _values(self, lattice: Lattice, spread: float) -> Array:
         lattice._check_reaches(self.maturity, "The bond")
-        coupon, times = self.face * self.coupon / self.frequency, coupon_times(self.maturity, self.frequency)
+        coupon, times = self.face * self.coupon / self.frequency, self._times
         terms = {t: {"amount": coupon} for t in times.tolist()}
         for bound, strikes in (("cap", self.calls), ("floor", self.puts)):
             dates = np.round(list(strikes), DIGITS)
-            accrued = coupon * accrued_share(self.maturity, self.frequency, dates)
+            accrued = coupon * accrued_share(self.maturity - dates, self.frequency)
             for t, price in zip(dates.tolist(), (accrued + list(strikes.values())).tolist(), strict=True):
                 terms.setdefault(t, {})[bound] = price
         final = terms[times[-1]]

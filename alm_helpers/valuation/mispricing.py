@@ -1,0 +1,41 @@
+"""Bonds whose prices stand apart from the curve and from the rest of their list: an optimizer buys every typo."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._checks import Array
+from .._terms import bond_prices
+from ..rates.curve import Curve
+from .schedule import schedule
+
+
+def far_from_curve(bonds: pd.DataFrame, curve: Curve) -> dict[Any, str]:
+    """The reason to doubt each such bond, by name. A list that is dear, or has credit spreads, passes."""
+    prices, (bond, times, _, amounts) = bond_prices(bonds), schedule(bonds)
+    present = amounts * curve.discount(times)
+    return doubts(bonds.index, prices, np.bincount(bond, present), np.bincount(bond, times * present))
+
+
+def doubts(names: pd.Index, prices: Array, values: Array, timed_values: Array) -> dict[Any, str]:
+    """`far_from_curve`, given each bond's Σ C·P and Σ t·C·P.
+
+    A bond's gap is ln(price/value)/(duration + 2), roughly a spread, less what the list has in common. It is far
+    beyond 3% (or 6 median gaps, if more); and beyond 0.75%, unless three bonds have a third of its gap.
+    """
+    dear, span = np.log(prices / values), timed_values / values + 2
+    near = abs(dear) < 0.15 * span
+    while near.any():
+        y, x = dear[near], span[near]
+        gaps, limit = abs(y / x), 0.03
+        if y.size >= 3:  # in common is a markup on prices or a spread, whichever fits better
+            gaps = min(abs(y - np.median(y)) / x, abs(y / x - np.median(y / x)), key=np.sum)
+            limit = np.clip(3 * np.sort(gaps)[-3], 0.0075, max(0.03, 6 * np.median(gaps)))
+        if gaps.max() <= limit:
+            break
+        near[near] = gaps <= limit
+    return {
+        names[n]: f"priced at {100 * prices[n]:.2f}, but worth {100 * values[n]:.2f} on the curve"
+        for n in np.flatnonzero(~near)
+    }
