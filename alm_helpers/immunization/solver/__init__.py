@@ -4,6 +4,8 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from ..._checks import Array, number
 from ...errors import InputError, SolverError
 from ..program import Program, Solution
