@@ -1,9 +1,10 @@
 from .errors import InfeasibleError, InputError, InputWarning, SolverError
 from .files.bonds import read_bonds
 from .files.cash_flows import read_cash_flows
-from .files.curves import read_curve
+from .files.curves import read_curve, read_curve_history
 from .files.histories import read_rate_history
 from .files.life_tables import read_life_table
+from .files.scenarios import read_scenarios
 from .immunization.hedges import match_nearest
 from .immunization.option_adjusted import match_phi
 from .immunization.solver.for_pulp import pulp_solver
@@ -73,8 +74,10 @@ __all__ = [
     "read_bonds",
     "read_cash_flows",
     "read_curve",
+    "read_curve_history",
     "read_life_table",
     "read_rate_history",
+    "read_scenarios",
     "sample_paths",
     "shifted",
     "shifted_values",

@@ -7,15 +7,16 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from .._checks import Array
+from .._checks import Array, warn
 from ..errors import InputError
 from ..rates.bootstrap import bootstrap_rows
 from ..rates.curve import PERIODS_A_YEAR, ZeroCurve
 from . import timing
 from .dates import as_date
 from .maturities import UNITS, Convention
+from .options import FileOptions, check_choice, check_names
 from .quotes import Quotes, Request, read_quotes
-from .table import FileOptions, Table, check_choice, check_names
+from .table import Table
 
 
 def read_curve(
@@ -86,8 +87,28 @@ def read_curve_history(
     if periods := PERIODS_A_YEAR.get(compounding):
         rates = periods * np.log1p(rates / periods)
     history = pd.DataFrame(rates, pd.DatetimeIndex(rows.index, name="date"), rows.columns)
+    _doubt_slips(table, rows if quotes.convention.kind == "par" else history)
     history.attrs["notes"] = table.notes
     return history
+
+
+def _doubt_slips(table: Table, rates: pd.DataFrame) -> None:
+    """Warn of a rate that leaps for one date while the maturities beside it stay."""
+    values = rates.to_numpy()
+    before, after = values[1:-1] - values[:-2], values[1:-1] - values[2:]
+    leaps = np.nan_to_num(np.minimum(abs(before), abs(after)) * (before * after > 0))
+    beside = np.maximum(np.pad(leaps[:, 1:], ((0, 0), (0, 1))), np.pad(leaps[:, :-1], ((0, 0), (1, 0))))
+    if (
+        slips := np.argwhere((leaps > 0.025) & (leaps > 8 * beside) & (leaps > 2 * abs(before - after)))
+    ).size:
+        row, column = slips[0]
+        day, (previous, value, following) = rates.index[row + 1], values[row : row + 3, column]
+        doubt = (
+            f"On {day:%Y-%m-%d} the rate at {rates.columns[column]:g} years is {value:.2%}, between {previous:.2%} "
+            f"and {following:.2%}; check it for a slip ({len(slips):,} like it in all)."
+        )
+        table.notes.append(doubt)
+        warn(f"{table.sheet.place}: {doubt}")
 
 
 def _request(

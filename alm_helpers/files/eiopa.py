@@ -6,8 +6,10 @@ from typing import Any
 
 from ..errors import InputError
 from . import numerals
-from .sheets import Percent, Sheet
-from .table import FileOptions, Table, is_data, shown, table_at, words
+from .cells import Percent, is_data, shown, words
+from .options import FileOptions
+from .sheets import Sheet
+from .table import Table, table_at
 
 # The code beneath a country's name starts with the country, not with its currency.
 _COUNTRIES = {
@@ -27,12 +29,10 @@ def find_curve(
     curves = [s for s in sheets if any("Coupon_freq" in row[:3] for _, row in s.rows[:12])]
     if not curves:
         return None
-    basic = [s for s in curves if words(s.name) == "rfr spot no va"]
-    if len(curves) > 1 and not (basic and wanted):
+    if len(curves) > 1:
         names = ", ".join(f'"{s.name}"' for s in curves if not _FORMULAS.search(words(s.name)))
-        way_out = 'currency="EUR", say; and for other than the basic rates, sheet=' if basic else "sheet="
-        raise InputError(f"{curves[0].file} has several EIOPA curves; pass {way_out} one of {names}.")
-    sheet = (basic or curves)[0]
+        raise InputError(f"{curves[0].file} has several EIOPA curves; pass sheet= one of {names}.")
+    sheet = curves[0]
     if _FORMULAS.search(words(sheet.name)):
         raise InputError(
             f"{sheet.place} holds formulas, whose stored values may be stale; "
@@ -44,8 +44,8 @@ def find_curve(
     column = _column(table, key, wanted)
     facts = _facts(table, key, column)
     table.keep([is_data(cell) for cell in table.cells(key)])
-    if len(curves) > 1:
-        table.notes.append(f'The rates are those of sheet "{sheet.name}", with no volatility adjustment.')
+    if sheet.name == "RFR_spot_no_VA":
+        table.notes.append('The rates have no volatility adjustment; sheet="RFR_spot_with_VA" has it.')
     table.notes.append(f'The curve is EIOPA\'s for "{table.header[column]}".')
     rows = [(number, [row[key], row[column]]) for number, row in table.rows]
     title = "spot rates with annual compounding"
@@ -63,7 +63,8 @@ def _column(table: Table, key: int, wanted: str | None) -> int:
     names = ", ".join(f'"{table.header[n]}"' for n in table.numeric_columns(skip=[key]))
     problem = "there are curves" if wanted is None else f'there is no curve for "{wanted}", only'
     raise table.error(
-        f'{problem} for {names}; pass column="…" with a name, or a code such as currency="EUR".'
+        f'{problem} for {names}; pass column="…" with a name, or a code such as currency="EUR". '
+        'For rates with the volatility adjustment, add sheet="RFR_spot_with_VA".'
     )
 
 

@@ -6,7 +6,9 @@ from typing import Unpack
 import pandas as pd
 
 from . import panels
-from .table import FileOptions, find_table, has, load_sheets
+from .cells import has
+from .options import FileOptions
+from .table import find_table, load_sheets
 
 
 def read_rate_history(

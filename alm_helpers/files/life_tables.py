@@ -7,10 +7,13 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
+from .._checks import count
 from ..errors import InputError
 from . import soa
-from .sheets import Percent, read_bytes
-from .table import FileOptions, Table, find_table, has, load_sheets, shown
+from .cells import has, is_percent, shown
+from .options import FileOptions
+from .sheets import read_bytes
+from .table import Table, find_table, load_sheets
 
 _AGE = "(attained |exact )?ages?( x)?|x|alter|edad"
 _Q = "(1000 )?q( x)?( per 1000)?|(mortality|death)( (rate|probability))?|probability of (death|dying)|rate"
@@ -30,7 +33,9 @@ def read_life_table(
     life selected at that age; without it the ultimate rates are returned. `options` are sheet, encoding, decimal
     and dayfirst.
     """
-    name, content = Path(path).name, read_bytes(path)
+    year = None if year is None else count("year", year)
+    issue_age = None if issue_age is None else count("issue_age", issue_age, at_least=0)
+    content, name = read_bytes(path), Path(path).name
     if content[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<"):
         q, notes = soa.combine(name, *soa.from_xml(name, content), issue_age)
     elif soa.is_export((sheets := load_sheets(path, options))[0]):
@@ -89,5 +94,5 @@ def _plain(table: Table, column: str | None, year: int | None) -> pd.Series:
     heading = table.header[chosen].lower()
     if re.search(r"1[, ]?000|mille|‰", heading):
         return values / 1000
-    signed = any("%" in str(cell) or isinstance(cell, Percent) for cell in table.cells(chosen))
+    signed = any(map(is_percent, table.cells(chosen)))
     return values / 100 if re.search("%|percent", heading) and not signed else values

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from . import timing
-from .table import words
+from .cells import words
 
 UNITS = {"years": 1, "months": 12, "days": 365}
 
@@ -84,7 +84,8 @@ def read_heading(text: str) -> Heading | None:
         return Heading(years)
     if ecb := _ECB.search(text.upper()):
         quoted = {"SR": _CONTINUOUS if ecb[1] else Convention("zero"), "PY": Convention("par")}.get(ecb[2])
-        return quoted and Heading(timing.tenor(ecb[3]) or 0, f"{ecb[1] or ''} {ecb[2]}".strip(), quoted)
+        curve = f"{ecb[1] or ''} {ecb[2]}".strip()
+        return Heading(timing.tenor(ecb[3]) or 0, curve, quoted) if quoted else None
     for pattern, a_year, convention in _CODES:
         if code := re.fullmatch(pattern, text.upper()):
             return Heading(

@@ -11,6 +11,7 @@ from .._checks import Array
 
 MISSING = {"", ".", "..", "-", "–", "—", "na", "n/a", "n.a.", "#n/a", "nd", "nan", "null", "none"}
 MISSING |= {"--", "...", "…", "nc", "n.d."}
+MISSING_CODES = (-99.99, -999.99, -999, -9999)  # which stand for no rate
 
 _CODES = "USD|EUR|GBP|CHF|JPY|CAD|AUD|NZD|CNY|RMB|INR|KES|KSh|Ksh|ZAR|SEK|NOK|DKK|PLN|BRL|MXN|HKD|SGD|TWD|kr|zł|Kč|Rs"
 _CURRENCY = re.compile(rf"(?:US|CA|AU|NZ|HK|NT|[ACRS])?[$€£¥₹₩₽₺₦]|(?:{_CODES})\.?")

@@ -5,9 +5,11 @@ import re
 from dataclasses import replace
 
 from . import timing
+from .cells import Cell, is_date, is_number, matches, shown, words
 from .maturities import Convention, Heading, read_headings
-from .sheets import Cell, Sheet
-from .table import HEADER_ROWS, FileOptions, Table, is_date, is_number, matches, shown, table_at, words
+from .options import FileOptions
+from .sheets import Sheet
+from .table import HEADER_ROWS, Table, table_at
 
 DATED = f"{timing.DATE}|time period|period|time|day|quarter|yyyymm(dd)?|{timing.YEAR}|{timing.MONTH}"
 TERM = (

@@ -13,9 +13,11 @@ import pandas as pd
 from .._checks import Array
 from ..errors import InputError
 from . import eiopa, panels, timing
+from .cells import has, is_date, shown, words
 from .maturities import UNITS, Convention, Heading, named_kind, read_headings, stated, unit_of
+from .options import FileOptions
 from .sheets import Sheet
-from .table import FileOptions, Table, find_table, has, is_date, load_sheets, only_table, shown, words
+from .table import Table, find_table, load_sheets, only_table
 
 T = TypeVar("T")
 MATURITY = f"{panels.TERM}|years?|months?"
@@ -23,6 +25,7 @@ _RATE = (
     "((zero|spot|par|interest|coupon|annual) )*(rates?|yields?|spot|zero|par|zins|zinssatz|taux)( (pct|percent))?"
     "|discount( factors?)?|df"
 )
+_USUAL_SHEETS = r"RFR_spot_no_VA|4\. (\w+ )?spot curve"  # EIOPA's and the Bank of England's
 _FORWARD = re.compile(r"\b(forwards?|fwds?)\b")
 
 
@@ -72,7 +75,7 @@ class Questions:
 
 def read_quotes(path: str | Path, request: Request, options: FileOptions) -> Quotes:
     """Find the curves in a file, whichever way round they lie."""
-    sheets = load_sheets(path, options)
+    sheets = load_sheets(path, options, _USUAL_SHEETS)
     if found := eiopa.find_curve(sheets, request.currency or request.column, options):
         quotes = _read_long(found[0], Request(request.convention, None, None, None, True))
         quotes.values["date"], quotes.facts = found[1].pop("date", None), found[1]
@@ -96,13 +99,11 @@ def read_quotes(path: str | Path, request: Request, options: FileOptions) -> Quo
 
 def _find(sheets: list[Sheet], options: FileOptions) -> Table:
     tables = [table for sheet in sheets if (table := panels.find_panel(sheet, options))]
-    if len(tables) > 1:  # such as the Bank of England's, with forward rates and a finer short end besides
-        main = [t for t in tables if not re.search(f"{_FORWARD.pattern}|short end", words(t.sheet.name))]
-        if len(main) == 1:
-            main[0].notes.append(f'The rates are those of sheet "{main[0].sheet.name}".')
-            return main[0]
     if tables:
-        return only_table(tables)
+        table = only_table([t for t in tables if not _FORWARD.search(words(t.sheet.name))] or tables)
+        if table.sheet.place != table.sheet.file:
+            table.notes.append(f'The rates are those of sheet "{table.sheet.name}".')
+        return table
 
     def is_header(cells: list[str]) -> bool:
         named = [heading for heading in read_headings(cells).values() if not heading.bare]

@@ -4,27 +4,27 @@ import codecs
 import csv
 import datetime as dt
 import io
+import os
 import re
 import warnings
 import zipfile
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from .._checks import wrong_type
 from ..errors import InputError
+from .cells import EPOCH, Cell, Percent, PercentPoints
 
 MAX_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 250_000_000
 MAX_ROWS = 500_000
 MAX_COLUMNS = 2_000
-EPOCH = dt.date(1899, 12, 30)  # day 0 of a spreadsheet, unless it counts from 1904
 
-Cell = str | float | dt.date  # "" when empty
-
-
-class Percent(float):
-    """A workbook number shown with a percent sign. Its value is already a decimal."""
+_FORMULA = re.compile(rb"[<:]f[ >/]")
+_NO_RESULT = re.compile(rb"(?:[/:]f>|[<:]f [^>]*/>)(?!<v>[^<])")
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,8 @@ class Sheet:
 
 def read_bytes(path: str | Path) -> bytes:
     """The file's content, unless it is missing or too large."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise wrong_type("path", path, "the name of a file, as text or a Path")
     try:
         with open(path, "rb") as file:
             content = file.read(MAX_BYTES + 1)
@@ -57,11 +59,13 @@ def read_bytes(path: str | Path) -> bytes:
     return content
 
 
-def load(path: str | Path, sheet: str | None = None, encoding: str | None = None) -> list[Sheet]:
-    """The one sheet of a text file; or a workbook's visible sheets, or the one named."""
+def load(
+    path: str | Path, sheet: str | None = None, encoding: str | None = None, usual: str = ""
+) -> list[Sheet]:
+    """The one sheet of a text file. Of a workbook: the one named, those that match `usual`, or all the visible."""
     content, name = read_bytes(path), Path(path).name
     if content.startswith(b"PK\x03\x04"):
-        return _workbook(content, name, sheet)
+        return _workbook(content, name, sheet, usual)
     if content.startswith((b"\xd0\xcf\x11\xe0", b"%PDF", b"\x1f\x8b")):
         raise InputError(f"{name} is an old or locked workbook, a PDF or an archive; save it as CSV or xlsx.")
     text, used = _decode(content, name, encoding)
@@ -70,7 +74,7 @@ def load(path: str | Path, sheet: str | None = None, encoding: str | None = None
 
 def _decode(content: bytes, name: str, encoding: str | None) -> tuple[str, str]:
     if encoding:
-        candidates = [encoding]
+        candidates = [str(encoding)]
     elif content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         candidates = ["utf-32"]
     elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -126,31 +130,32 @@ def _delimited(text: str, name: str) -> Sheet:
     return Sheet(name, rows, delimiter=delimiter)
 
 
-def _workbook(content: bytes, name: str, wanted: str | None) -> list[Sheet]:
+def _workbook(content: bytes, name: str, wanted: str | None, usual: str) -> list[Sheet]:
     import openpyxl
 
     try:
-        if (
-            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-            > MAX_UNPACKED_BYTES
-        ):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(
                 f"{name} unpacks to over {MAX_UNPACKED_BYTES // 10**6} MB; save the sheet as CSV."
             )
+        parts = {part: archive.read(part) for part in archive.namelist() if part.endswith(".xml")}
+        # Some programs store 0 for each formula, and ask the spreadsheet to calculate when it opens the file.
+        pending = bool(re.search(rb'fullCalcOnLoad="(1|true)"', parts.get("xl/workbook.xml", b"")))
+        doubtful = any(map((_FORMULA if pending else _NO_RESULT).search, parts.values()))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only)
-                for only in (True, False)
-            )
+            values = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True) if doubtful else None
             titles = [page.title for page in values.worksheets if wanted or page.sheet_state == "visible"]
-            chosen = [title for title in titles if not wanted or title.casefold() == str(wanted).casefold()]
+            if wanted:
+                chosen = [title for title in titles if title.casefold() == str(wanted).casefold()]
+            else:
+                chosen = [title for title in titles if re.fullmatch(usual, title)] or titles
             if not chosen:
                 raise InputError(f"{name} has no sheet {wanted!r}; pass sheet= one of {', '.join(titles)}.")
-            places = [name if len(titles) == 1 else f'{name}, sheet "{title}"' for title in chosen]
-            return [
-                _worksheet(values[t], formulas[t], place) for t, place in zip(chosen, places, strict=True)
-            ]
+            places = {title: name if len(titles) == 1 else f'{name}, sheet "{title}"' for title in chosen}
+            return [_worksheet(values[t], formulas and formulas[t], pending, places[t]) for t in chosen]
     except InputError:
         raise
     except Exception as error:  # openpyxl lets zip, XML and key errors through
@@ -159,12 +164,20 @@ def _workbook(content: bytes, name: str, wanted: str | None) -> list[Sheet]:
         ) from None
 
 
-def _worksheet(values: Any, formulas: Any, place: str) -> Sheet:
+def _worksheet(values: Any, formulas: Any, pending: bool, place: str) -> Sheet:
+    """A formula that was never calculated becomes text that says so, and cannot pass for a blank or a zero."""
+    from openpyxl.cell.read_only import EMPTY_CELL
+
     values.reset_dimensions()  # some programs record the wrong size, which would drop rows
-    formulas.reset_dimensions()
+    written = _formulas(formulas) if formulas else {}
     rows = []
-    for number, (line, written) in enumerate(zip(values.rows, formulas.values, strict=True), start=1):
-        cells = [_cell(cell, formula) for cell, formula in zip(line, written, strict=True)]
+    for number, line in enumerate(values.rows, start=1):
+        cells = [_cell(cell) for cell in line]
+        for column, formula in written.get(number, {}).items():
+            cell = line[column] if column < len(line) else EMPTY_CELL
+            if (cell.value is None and cell.data_type != "str") or (pending and cell.value == 0):
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = f"{formula} (not calculated: open and save it)"
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
@@ -174,19 +187,39 @@ def _worksheet(values: Any, formulas: Any, place: str) -> Sheet:
     return Sheet(place, rows, name=values.title, epoch=values.parent.epoch.date())
 
 
-def _cell(cell: Any, formula: Any) -> Cell:
+def _formulas(sheet: Any) -> dict[int, dict[int, str]]:
+    """Formulas by row number and column. That of an array is stored in one cell, and covers its whole range."""
+    from openpyxl.utils import range_boundaries
+
+    sheet.reset_dimensions()
+    found: dict[int, dict[int, str]] = {}
+    arrays: list[tuple[int, int, int, str]] = []
+    for number, line in enumerate(sheet.rows, start=1):
+        for column, cell in enumerate(line):
+            if cell.data_type == "f" and isinstance(cell.value, str):
+                found.setdefault(number, {})[column] = cell.value
+            elif cell.data_type == "f":
+                left, _, right, bottom = range_boundaries(cell.value.ref)
+                arrays.append((left - 1, right, bottom, getattr(cell.value, "text", "a data table")))
+        arrays = [array for array in arrays if array[2] >= number]
+        for left, right, _, text in arrays:
+            found.setdefault(number, {}).update(dict.fromkeys(range(left, min(right, MAX_COLUMNS)), text))
+    return found
+
+
+def _cell(cell: Any) -> Cell:
     value = cell.value
-    if (
-        value is None
-    ):  # an empty text result has type "str"; a formula never calculated must not pass for a blank
-        return (
-            ""
-            if formula is None or cell.data_type == "str"
-            else f"{formula} (not calculated: open and save it)"
-        )
     if isinstance(value, dt.datetime):
         return value.date()
     if isinstance(value, int | float) and not isinstance(value, bool):
-        scaled = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
-        return Percent(value) if scaled else float(value)
-    return value if isinstance(value, dt.date) else str(value).strip()
+        return _number_type(cell.number_format or "")(value)
+    return "" if value is None else value if isinstance(value, dt.date) else str(value).strip()
+
+
+@lru_cache
+def _number_type(style: str) -> type[float]:
+    """A bare % scales a number. One in quotes or after \\ is only printed, and one after _ or * only pads."""
+    signs = [token for token in re.findall(r'"[^"]*"|\[[^\]]*\]|[\\_*].|%', style) if "%" in token]
+    if "%" in signs:
+        return Percent
+    return PercentPoints if any(sign[0] not in "_*" for sign in signs) else float

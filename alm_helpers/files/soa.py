@@ -8,8 +8,10 @@ import pandas as pd
 from defusedxml.ElementTree import fromstring
 
 from ..errors import InputError
+from .cells import shown, words
+from .options import FileOptions
 from .sheets import Sheet
-from .table import FileOptions, shown, table_at, words
+from .table import table_at
 
 _MORTALITY = "mortality|cso|cet|life table|adb|group life"
 

@@ -2,102 +2,36 @@
 
 import datetime as dt
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
-from numbers import Real
+from functools import cached_property
 from pathlib import Path
-from typing import TypedDict
 
 import numpy as np
 
 from .._checks import Array
 from ..errors import InputError
-from . import dates, numerals
-from .sheets import EPOCH, Cell, Percent, Sheet, load
+from . import numerals
+from .cells import (
+    Cell,
+    PercentPoints,
+    date_readings,
+    is_data,
+    is_missing,
+    is_number,
+    is_percent,
+    matches,
+    shown,
+    words,
+)
+from .cells import has as has
+from .options import FileOptions, check_choice, check_names, check_options
+from .sheets import Sheet, load
 
 HEADER_ROWS = 100  # the header is looked for this far down
 _TOTAL = re.compile(
     r"((grand|sub) ?)?(totals?|totaal|totale|sum|summe|gesamt)( (of|for|all|claims|amount|paid|\d+)\b.*)?"
 )
-
-
-class FileOptions(TypedDict, total=False):
-    """Settings that every reader takes, for what a file leaves open."""
-
-    sheet: str | None
-    encoding: str | None
-    decimal: str | None  # "." or ","
-    dayfirst: bool | None
-
-
-def shown(cell: Cell) -> str:
-    """A cell as text."""
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
-
-
-@lru_cache(maxsize=4096)
-def words(text: str) -> str:
-    """`text` in lower case, without accents, with single spaces between its words."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", plain))
-
-
-def matches(pattern: str, heading: str) -> bool:
-    """Whether a heading is one of the pattern's names, with or without its spaces and any unit in brackets."""
-    forms = {words(heading), words(re.sub(r"\([^)]*\)|\[[^\]]*\]", " ", heading))}
-    return any(re.fullmatch(pattern.replace(" ", ""), form.replace(" ", "")) for form in forms)
-
-
-def has(pattern: str) -> Callable[[list[str]], bool]:
-    """A test for a header row: one of its cells has such a name."""
-    return lambda headings: any(matches(pattern, heading) for heading in headings)
-
-
-def is_missing(cell: Cell) -> bool:
-    """Whether a cell is empty, or holds a publisher's sign for no value."""
-    return isinstance(cell, str) and cell.lower() in numerals.MISSING
-
-
-def is_data(cell: Cell) -> bool:
-    """Whether a cell is a number or a date."""
-    return is_number(cell) or is_date(cell)
-
-
-def is_number(cell: Cell) -> bool:
-    """Whether a cell can be read as a number."""
-    return isinstance(cell, float) or (isinstance(cell, str) and bool(numerals.readings(cell)[0]))
-
-
-def is_date(cell: Cell) -> bool:
-    """Whether a cell can be read as a date."""
-    return bool(_date_readings(cell, False, EPOCH))
-
-
-def _date_readings(cell: Cell, future: bool, epoch: dt.date) -> dict[bool, dt.date]:
-    """The date if the day comes first (True), and if the month does (False)."""
-    text = shown(cell)
-    if re.fullmatch(r"[1-9]\d{4}(\.\d+)?", text):  # a spreadsheet's day number
-        cell = epoch + dt.timedelta(int(float(text)))
-    if isinstance(cell, dt.date):
-        return {True: cell, False: cell}
-    return dates.readings(re.sub(r"^((?:19|20)\d\d)(\d\d)$", r"\1-\2", text), future)
-
-
-def check_choice(name: str, value: object, choices: Sequence[object]) -> None:
-    """An option must be None or one of its choices."""
-    if value is not None and not (isinstance(value, str | int | np.bool_) and value in choices):
-        listed = [f'"{choice}"' if isinstance(choice, str) else str(choice) for choice in choices]
-        raise InputError(f"{name} is {value!r:.60}; choose {', '.join(listed[:-1])} or {listed[-1]}.")
-
-
-def check_names(**names: object) -> None:
-    """Each option must be None or the name of one column or sheet, which may be a number or a date."""
-    for option, name in names.items():
-        if isinstance(name, bool) or not isinstance(name, str | Real | dt.date | None):
-            raise InputError(f"{option} is {name!r:.60}; give one name, as text.")
 
 
 @dataclass
@@ -130,6 +64,7 @@ class Table:
     def choose(self, candidates: Sequence[int], what: str, option: str, chosen: str | None = None) -> int:
         """The column that the user has `chosen`, or else the only candidate."""
         if chosen is not None:
+            check_names(**{option: chosen})
             exact = [n for n, heading in enumerate(self.header) if heading == chosen]
             candidates = exact or [
                 n for n, heading in enumerate(self.header) if words(heading) == words(str(chosen))
@@ -179,6 +114,10 @@ class Table:
         if dropped := [str(number) for (number, _), keep in zip(self.rows, wanted, strict=True) if not keep]:
             self.notes.append(f"Left out as totals, headers or notes: row {', '.join(dropped[:20])}.")
         self.keep(wanted)
+        self.check_width()
+
+    def check_width(self) -> None:
+        """Stop at a line of a text file that has more cells than the header."""
         if self.sheet.delimiter:
             width = len(self.header)
             if stray := next((n for n, (_, row) in enumerate(self.rows) if any(row[width:])), -1) + 1:
@@ -202,6 +141,8 @@ class Table:
         With `percent`, a percent sign is allowed and divides by 100.
         """
         cells = self.cells(column)
+        if percent and PercentPoints in map(type, cells):
+            cells = [c / 100 if isinstance(c, PercentPoints) else c for c in cells]
         if small and blank and (plain := numerals.plain(cells, self.options.get("decimal"))) is not None:
             return plain
         parsed = [
@@ -251,16 +192,22 @@ class Table:
         """The columns as decimals, a row a column, with NaN where missing. `hint` is the publisher's unit."""
         check_choice(option, units, ["percent", "decimal"])
         values = np.array([self.numbers(n, blank=True, small=True, percent=True) for n in columns])
-        signed = np.array([[isinstance(c, Percent) or "%" in str(c) for c in self.cells(n)] for n in columns])
+        values[np.isin(values, numerals.MISSING_CODES)] = np.nan
+        signed = np.array([[is_percent(c) for c in self.cells(n)] for n in columns])
         bare = np.where(signed, 0, abs(np.nan_to_num(values)))
         divisor = 100 if units == "percent" else 1
         if units is None and bare.any():
             headings = " ".join(self.header[n] for n in columns).lower()
             where, position = np.unravel_index(bare.argmax(), bare.shape)
             whole_percents = (bare > 0).sum() >= 12 and np.allclose(bare * 100, np.round(bare * 100))
+            titled = re.search(r"[^\d\s]\s*(%|per ?cent|prozent)", self.title.lower())
             if re.search(r"\bbps?\b|basis point", words(headings)):
                 divisor = 10_000
-            elif re.search("%|percent|per cent|pct", headings) or hint == "percent" or bare.max() > 1:
+            elif (
+                re.search("%|percent|per cent|pct", headings)
+                or hint == "percent"
+                or bare.max() > (0.2 if titled else 1)
+            ):
                 divisor = 100
             elif (
                 "decimal" not in headings
@@ -288,7 +235,7 @@ class Table:
 
     def dates(self, column: int, *, future: bool, dayfirst: bool | None = None) -> list[dt.date]:
         """The column as dates. `dayfirst` is the publisher's habit, used if the dates themselves do not settle it."""
-        options = [_date_readings(cell, future, self.sheet.epoch) for cell in self.cells(column)]
+        options = [date_readings(cell, future, self.sheet.epoch) for cell in self.cells(column)]
         self.require(
             [*map(bool, options)], column, "is not a date; write it as year-month-day, such as 2025-12-31."
         )
@@ -317,14 +264,10 @@ def table_at(sheet: Sheet, start: int, options: FileOptions, stop: int | None = 
     return Table(sheet, header, rows, title, options)
 
 
-def load_sheets(path: str | Path, options: FileOptions) -> list[Sheet]:
-    """Check the options, and load the file."""
-    if unknown := set(options) - set(FileOptions.__annotations__):
-        raise InputError(f"There is no option {unknown.pop()!r}; see the reader's help for its options.")
-    check_choice("decimal", options.get("decimal"), [".", ","])
-    check_choice("dayfirst", options.get("dayfirst"), [True, False])
-    check_names(sheet=options.get("sheet"), encoding=options.get("encoding"))
-    return load(path, options.get("sheet"), options.get("encoding"))
+def load_sheets(path: str | Path, options: FileOptions, usual: str = "") -> list[Sheet]:
+    """Check the options, and load the file. Sheets whose names match `usual` are taken in place of all."""
+    check_options(options)
+    return load(path, options.get("sheet"), options.get("encoding"), usual)
 
 
 def find_table(

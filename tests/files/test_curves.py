@@ -60,20 +60,49 @@ def test_ecb_spot_rates_compound_continuously(write):
         assert_allclose(alm.read_curve(write(text)).discount(TIMES), np.exp(-RATES * TIMES), rtol=1e-13)
 
 
-def test_an_eiopa_workbook_asks_for_the_sheet_and_the_country(write_workbook):
-    head = [[None, "Main menu", "Euro", "Sweden"], [None, None, "EUR_x", "SE_x"], [None, "Coupon_freq", 1, 1]]
-    rows = [
-        *head,
-        [None, "UFR", 3.3, 3.3],
-        *([None, t, (y, "0.000%"), (0.01, "0.000%")] for t, y in ZEROS.items()),
-    ]
-    path = write_workbook(RFR_spot_no_VA=rows, RFR_spot_with_VA=rows)
-    with pytest.raises(alm.InputError, match="sheet="):
-        alm.read_curve(path)
-    with pytest.raises(alm.InputError, match=r'"Euro", "Sweden"; pass column='):
-        alm.read_curve(path, sheet="RFR_spot_no_VA")
-    curve = alm.read_curve(path, sheet="RFR_spot_no_VA", column="Euro")
-    assert_allclose(curve.discount(TIMES), (1 + RATES) ** -TIMES, rtol=1e-13)
+@pytest.fixture
+def eiopa(write_workbook):
+    def sheet(added):
+        codes = [f"{country}_31_12_2025_SWP_LLP_20_EXT_40_UFR_3.30" for country in ("EUR", "AT", "UK")]
+        return [
+            [None, "Main menu", "Euro", "Austria", "United Kingdom"],
+            [None, None, *codes],
+            [None, "Coupon_freq", 1, 1, 1],
+            [None, "LLP", 20, 20, 50],
+            [None, "UFR", 3.3, 3.3, 3.45],
+            [None, "alpha", 0.07, 0.07, 0.11],
+            *([None, t, (y + added, "0.000%"), 0.02, 0.01] for t, y in ZEROS.items()),
+        ]
+
+    return write_workbook(
+        RFR_spot_no_VA=sheet(0), RFR_spot_with_VA=sheet(0.001), Spot_NO_VA_shock_UP=sheet(0.01)
+    )
+
+
+def test_eiopa_needs_only_the_currency(eiopa):
+    for options in ({"currency": "eur"}, {"currency": "Euro"}, {"sheet": "RFR_spot_no_VA", "column": "Euro"}):
+        assert_allclose(alm.read_curve(eiopa, **options).discount(TIMES), (1 + RATES) ** -TIMES, rtol=1e-13)
+    assert alm.read_curve(eiopa, currency="EUR", sheet="RFR_spot_with_VA").rates == pytest.approx(
+        RATES + 0.001
+    )
+    pound = alm.read_curve(eiopa, "2025-12-31", currency="GBP")
+    assert pound.rates == pytest.approx(0.01)
+    assert [pound.attrs[name] for name in ("ufr", "alpha", "last_point")] == pytest.approx([0.0345, 0.11, 50])
+    assert str(pound.attrs["date"]) == "2025-12-31"
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({}, '"Euro", "Austria", "United Kingdom"; pass column=.*currency=.*sheet='),
+        ({"currency": "JPY"}, 'no curve for "JPY"'),
+        ({"currency": "EUR", "sheet": "Spot_NO_VA_shock_UP"}, "may be stale"),
+        ({"currency": "EUR", "date": "2024-12-31"}, 'nearest is date="2025-12-31"'),
+    ],
+)
+def test_eiopa_refusals(eiopa, options, message):
+    with pytest.raises(alm.InputError, match=message):
+        alm.read_curve(eiopa, **options)
 
 
 def test_percent_or_decimal_is_asked_when_both_are_plausible(write):

@@ -1,0 +1,79 @@
+"""What one cell may hold, and how a heading is matched."""
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Callable
+from functools import lru_cache
+
+from . import dates, numerals
+
+Cell = str | float | dt.date  # "" when empty
+EPOCH = dt.date(1899, 12, 30)  # day 0 of a spreadsheet, unless it counts from 1904
+
+
+class Percent(float):
+    """A workbook number that its format scales to a percentage: 0.05, shown as 5%."""
+
+
+class PercentPoints(float):
+    """A workbook number to which its format only adds a percent sign: 5, shown as 5%."""
+
+
+def shown(cell: Cell) -> str:
+    """A cell as text."""
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+@lru_cache(maxsize=4096)
+def words(text: str) -> str:
+    """`text` in lower case, without accents, with single spaces between its words."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", plain))
+
+
+def matches(pattern: str, heading: str) -> bool:
+    """Whether a heading is one of the pattern's names, with or without its spaces and any unit in brackets."""
+    forms = {words(heading), words(re.sub(r"\([^)]*\)|\[[^\]]*\]", " ", heading))}
+    return any(re.fullmatch(pattern.replace(" ", ""), form.replace(" ", "")) for form in forms)
+
+
+def has(pattern: str) -> Callable[[list[str]], bool]:
+    """A test for a header row: one of its cells has such a name."""
+    return lambda headings: any(matches(pattern, heading) for heading in headings)
+
+
+def is_missing(cell: Cell) -> bool:
+    """Whether a cell is empty, or holds a publisher's sign for no value."""
+    return isinstance(cell, str) and cell.lower() in numerals.MISSING
+
+
+def is_data(cell: Cell) -> bool:
+    """Whether a cell is a number or a date."""
+    return is_number(cell) or is_date(cell)
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether a cell can be read as a number."""
+    return isinstance(cell, float) or (isinstance(cell, str) and bool(numerals.readings(cell)[0]))
+
+
+def is_date(cell: Cell) -> bool:
+    """Whether a cell can be read as a date."""
+    return bool(date_readings(cell, False, EPOCH))
+
+
+def date_readings(cell: Cell, future: bool, epoch: dt.date) -> dict[bool, dt.date]:
+    """The date if the day comes first (True), and if the month does (False)."""
+    text = shown(cell)
+    if re.fullmatch(r"[1-9]\d{4}(\.\d+)?", text):  # a spreadsheet's day number
+        cell = epoch + dt.timedelta(int(float(text)))
+    if isinstance(cell, dt.date):
+        return {True: cell, False: cell}
+    return dates.readings(re.sub(r"^((?:19|20)\d\d)(\d\d)$", r"\1-\2", text), future)
+
+
+def is_percent(cell: Cell) -> bool:
+    """Whether a cell is shown with a percent sign, so that its unit is certain."""
+    return "%" in cell if isinstance(cell, str) else isinstance(cell, Percent | PercentPoints)
