@@ -3,7 +3,7 @@
 import numbers
 import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from types import FrameType
 from typing import Any
 
@@ -20,7 +20,7 @@ def warn(message: str) -> None:
     """An InputWarning that points at the first line outside this package."""
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame and frame.f_globals.get("__name__", "").startswith(("alm_helpers", "dataclasses")):
+    while frame and frame.f_globals.get("__name__", "").startswith(("alm_helpers.", "dataclasses")):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, InputWarning, stacklevel=level)
 
@@ -35,10 +35,11 @@ def wrong_type(name: str, value: Any, wanted: str) -> InputError:
 def finite(name: str, values: Any, *, at_least: float | None = None, above: float | None = None) -> Array:
     """`values` as an array of finite floats, within the bound given."""
     try:
-        if values is None or np.asarray(values).dtype.kind in "mMcUS":
+        array = np.asarray(values)
+        if values is None or array.dtype.kind in "mMcUS":
             raise TypeError
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
+        array = array.astype(float, copy=False)
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be numeric, not {str(values)[:60]!r}.") from None
     if not np.isfinite(array).all():
         raise InputError(f"{name} holds a missing or infinite value; remove it or fill it in.")
@@ -57,12 +58,50 @@ def number(name: str, value: Any, *, at_least: float | None = None, above: float
     return float(array)
 
 
+def listed(name: str, values: Array) -> Array:
+    """`values` as a list of one or more, from a list or a single value."""
+    if values.ndim > 1 or not values.size:
+        raise InputError(f"{name} must be a list of one or more numbers, not of shape {values.shape}.")
+    return np.atleast_1d(values)
+
+
+def one_each(name: str, values: Any, size: int, what: str) -> Array:
+    """`values` as one number, or one for each of `size` things."""
+    array = finite(name, values)
+    if array.shape not in ((), (1,), (size,)):
+        raise InputError(f"{name} has shape {array.shape}; return one number, or one for each {what}.")
+    return array
+
+
+def choice(name: str, value: Any, choices: Collection[str]) -> str:
+    """`value`, if it is one of `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        options = " or ".join(f'"{option}"' for option in choices)
+        raise InputError(f"{name} is {repr(value)[:60]}; choose {options}.")
+    return value
+
+
+def flag(name: str, value: Any) -> bool:
+    """`value` as a yes or a no."""
+    if not isinstance(value, numbers.Integral | np.bool_) or value not in (0, 1):
+        raise wrong_type(name, value, "True or False")
+    return bool(value)
+
+
 def count(name: str, value: Any, *, at_least: int = 1) -> int:
     """`value` as a whole number."""
     whole = isinstance(value, numbers.Real) and not isinstance(value, bool) and float(value).is_integer()
     if not whole or value < at_least:
         raise InputError(f"{name} must be a whole number of at least {at_least}, not {value!r}.")
     return int(value)
+
+
+def generator(seed: Any) -> np.random.Generator:
+    """Random numbers from anything that NumPy takes as a seed."""
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise wrong_type("seed", seed, "a whole number of at least 0") from None
 
 
 def rates(name: str, values: Any, *, at_least: float | None = None, above: float | None = None) -> Array:
@@ -82,12 +121,29 @@ def rate(name: str, value: Any, *, at_least: float | None = None, above: float |
     return number(name, rates(name, value, at_least=at_least, above=above))
 
 
+def share(name: str, values: Any, *, at_least: float = 0) -> Array:
+    """`values` as parts of a whole, 1 at most."""
+    array = finite(name, values, at_least=at_least)
+    if (array > 1).any():
+        raise InputError(f"{name} must be a decimal no greater than 1: 5% is 0.05.")
+    return array
+
+
 def plausible(size: float, message: str) -> None:
-    """Doubt a `size` of 100% a year, which distress or inflation can give, and refuse one over 200%."""
-    if size > 2:
+    """Doubt a `size` of 100% a year, which distress or inflation can give, and refuse one of 200%."""
+    if size >= 2:
         raise InputError(message)
     if size >= 1:
         warn(message)
+
+
+def shift_size(name: str, value: Any) -> float:
+    """`value` as the small move in rates over which a derivative is taken."""
+    if (size := rate(name, value, at_least=1e-12)) > 0.1:
+        warn(
+            f"{name} is {size:g}, a move of {1e4 * size:,.0f} basis points; write 25 basis points as 0.0025."
+        )
+    return size
 
 
 def spread(name: str, value: Any) -> float:
@@ -122,10 +178,15 @@ def term(name: str, value: Any) -> float:
 
 def curve(name: str, value: Any) -> Any:
     """`value`, if it prices zero-coupon bonds."""
-    if isinstance(value, type) or not callable(getattr(value, "discount", None)):
-        wanted = (
-            "a curve or a short-rate model, such as ZeroCurve([1], [0.04]) for a flat 4%, or read_curve(path)"
-        )
+    wanted = (
+        "a curve or a short-rate model, such as ZeroCurve([1], [0.04]) for a flat 4%, or read_curve(path)"
+    )
+    return method(name, value, "discount", wanted)
+
+
+def method(name: str, value: Any, needed: str, wanted: str) -> Any:
+    """`value`, if it has the method `needed`; `wanted` says in words what has."""
+    if isinstance(value, type) or not callable(getattr(value, needed, None)):
         raise wrong_type(name, value, wanted)
     return value
 

@@ -22,8 +22,6 @@ if TYPE_CHECKING:
 class _Affine(ShortRateModel):
     """In both models ln P = −bt − (r − b)B + ½v∫B², where v is the variance rate of r at r = b."""
 
-    _power: ClassVar[float]
-
     @classmethod
     def fit(cls, history: pd.Series, dt: float | None = None) -> "Fit":
         """Estimate a, b and σ by exact likelihood from rates indexed by date, or `dt` years apart."""

@@ -13,13 +13,17 @@ import pandas as pd
 from scipy.optimize import brentq, minimize
 from scipy.special import ive
 
-from .._checks import Array
+from .._checks import Array, warn
 from ..errors import InputError
 from .history import transitions
 from .model import ShortRateModel
 from .simulation import decay
 
 LogDensity = Callable[[float, float, float, Array, Array, Array], Array]  # a, ab, σ, rates before, after, Δt
+
+NO_POSITIVE_MEAN = (
+    "The history falls toward zero with no positive long-run mean; fit Vasicek, or a longer one."
+)
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,15 @@ def _no_reversion(a: float) -> InputError:
         f"The history shows no mean reversion (the speed a comes out at {a:.3g}), so it has no long-run mean. "
         "Use a longer history, one in which rates both rise and fall."
     )
+
+
+def _doubt_mean(a: float, b: float, rates: Array) -> None:
+    """Near a = 0, its bound, the history cannot tell where b lies."""
+    if abs(b - rates.mean()) > max(3 * np.ptp(rates), 0.1):
+        warn(
+            f"The speed a = {a:.3g} is close to its bound of 0, and the long-run mean b = {b:.1%} is far from "
+            "every rate observed. Use a longer history, one in which rates both rise and fall."
+        )
 
 
 def _regress(before: Array, after: Array, dt: Array, weights: Array) -> tuple[float, float, Array]:
@@ -105,26 +118,20 @@ def fit_likelihood(kind: type[ShortRateModel], history: pd.Series, dt: float | N
             total = density(a, pull, np.exp(log_sigma), before, after, gaps).sum()
         return -total if np.isfinite(total) and not (p and pull <= 0) else 1e100
 
-    options = {
-        "initial_simplex": np.vstack([np.zeros(3), np.eye(3)]),
-        "xatol": 1e-6,
-        "fatol": 1e-8,
-        "maxfev": 3000,
-    }
+    options = dict(initial_simplex=np.eye(4, 3, -1), xatol=1e-6, fatol=1e-8, maxfev=3000)
     best = minimize(loss, np.zeros(3), method="Nelder-Mead", options=options)
     a, pull, log_sigma = start + axes @ best.x
     if a <= 1e-9:
         raise _no_reversion(a)
     if p and pull < 1e-3 * abs(axes[1]).max():
-        raise InputError(
-            "The history falls toward zero with no positive long-run mean; fit Vasicek, or a longer one."
-        )
+        raise InputError(NO_POSITIVE_MEAN)
     h = np.full(3, min(1e-2, pull / abs(axes[1]).max() / 5) if p else 1e-2)
     information = _jacobian(lambda x: _jacobian(loss, x, h), best.x, h)
     if not best.success or a * gaps.min() > 10 or np.linalg.eigvalsh(information).min() <= 1e-9:
         raise InputError(
             "The likelihood has no clear maximum: each rate says too little about the next. Use closer dates."
         )
+    _doubt_mean(a, pull / a, before)
     sigma = np.exp(log_sigma)
     change = np.array([[1, 0, 0], [-pull / a**2, 1 / a, 0], [0, 0, sigma]]) @ axes  # to a, b and σ
     names = ["a", "b", "sigma"]
@@ -148,9 +155,8 @@ def fit_moments(kind: Callable[..., ShortRateModel], history: pd.Series, dt: flo
         )
     p = brentq(tilt, 0, 5, xtol=1e-13)
     if p >= 0.5 and pull < 0:
-        raise InputError(
-            "The history falls toward zero with no positive long-run mean; fit Vasicek, or a longer one."
-        )
+        raise InputError(NO_POSITIVE_MEAN)
+    _doubt_mean(a, pull / a, before)
     estimate = np.array([a, pull / a, np.sqrt((residuals**2).sum() / (before ** (2 * p) @ gaps)), p])
 
     def moments(x: Array) -> Array:

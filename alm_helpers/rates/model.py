@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -9,10 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._checks import Array, finite
+from .._checks import Array, finite, plausible, warn, years
 from ..errors import InputError
 from .curve import Curve, zero_rates
 from .simulation import Stepper, simulate
+
+LARGE_MISS = 0.0025  # the root mean square miss in the zero rates at which fit_curve warns
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class ShortRateModel(ABC):
     b: Any
     sigma: Any
 
+    _power: ClassVar[Any]  # p
     _names: ClassVar[tuple[str, ...]] = ("r", "a", "b", "sigma")
     _non_negative: ClassVar[tuple[str, ...]] = ("a", "sigma")
 
@@ -36,6 +40,15 @@ class ShortRateModel(ABC):
             array = finite(f"{type(self).__name__} parameter {name}", value, at_least=floor)
             object.__setattr__(self, name, array.copy() if array.ndim else float(array))
         self._check_shapes()
+        expected = self.b + (self.r - self.b) * np.exp(-30 * self.a)  # b alone may be large, if a is small
+        level = np.maximum(abs(self.r), abs(expected))
+        swing = 2 * self.sigma * np.minimum(level, 1) ** self._power
+        level, swing = (np.median(each) if each.size > 1 else each.sum() for each in (level, swing))
+        start, end = f"This {type(self).__name__} model has", "write 5% as 0.05, in r, b and sigma alike."
+        plausible(level, f"{start} rates of about {level:.0%}; {end}")
+        plausible(
+            swing, f"{start} yearly swings of {swing:.0%}, so a long price overflows or means little; {end}"
+        )
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -66,49 +79,70 @@ class ShortRateModel(ABC):
     def fit_curve(self, curve: Curve, times: ArrayLike, free: Sequence[str] = ("r", "a", "b")) -> Self:
         """This model with the `free` parameters chosen to fit the curve's zero rates at `times`, by least squares.
 
-        A curve says little about σ, so by default it stays. The speed a is kept between 0.01 and 5.
+        A curve says little about σ, so by default it stays. The speed a is kept between 0.01 and 5. An
+        InputWarning says if a parameter ends on a bound, or the rates are missed by over 25 basis points (root
+        mean square): such a model may give poor hedges.
         """
         from scipy.optimize import least_squares
 
         self._require_one_set("fit_curve")
-        t = finite("times", times, above=0).ravel()
-        if not free or set(free) - set(self._names) or t.size < len(free):
+        t = years("times", times, above=0).ravel()
+        free = [free] if np.ndim(free) == 0 else list(free)
+        if (
+            not free
+            or not all(isinstance(name, str) and name in self._names for name in free)
+            or t.size < len(free)
+        ):
             raise InputError(f"Free some of {', '.join(self._names)}, and give at least as many times.")
-        floor = 0.0 if "r" in self._non_negative or self.parameters.get("p", 0) >= 0.5 else -1.0
+        floor = 0.0 if self._power >= 0.5 else -1.0
         ranges = {"r": (floor, 1), "a": (0.01, 5), "b": (floor, 1), "sigma": (0, 2), "p": (0, 2)}
         low, high = np.array([ranges[name] for name in free]).T
-
-        def candidate(x: Array) -> Any:
-            return replace(self, **dict(zip(free, x, strict=True)))
-
         start, target = np.clip([getattr(self, name) for name in free], low, high), zero_rates(curve, t)
-        result = least_squares(
-            lambda x: 1e4 * (zero_rates(candidate(x), t) - target),
-            start,
-            "3-point",
-            (low, high),
-            ftol=1e-14,
-            xtol=1e-12,
-        )
+        trial = copy(self)  # changed in place, so that the search may pass through implausible values
+
+        def misses(x: Array) -> Array:
+            """In basis points: a row for each parameter set, which is a column of x."""
+            vars(trial).update(zip(free, x[..., None], strict=True))
+            return 1e4 * (zero_rates(trial, t) - target)
+
+        def slopes(x: Array) -> Array:
+            up, down = (np.clip(x + h * np.eye(x.size), low, high) for h in (6e-6, -6e-6))
+            above, below = np.split(misses(np.vstack([up, down]).T), 2)
+            return (above - below).T / np.diag(up - down)
+
+        result = least_squares(misses, start, slopes, (low, high), ftol=1e-14, xtol=1e-12)
         if not result.success:
             raise InputError(
                 "The fit to the curve did not converge; start from other parameters, or free fewer."
             )
-        return candidate(result.x)
+        ended = np.minimum(result.x - low, high - result.x) < 1e-6
+        doubts = [
+            f"{free[n]} ends on its bound, {round(result.x[n], 4) + 0:g}" for n in np.flatnonzero(ended)
+        ]
+        if (miss := np.sqrt(np.mean(result.fun**2))) > 1e4 * LARGE_MISS:
+            doubts.append(f"it misses the zero rates by {miss:.0f} basis points (root mean square)")
+        if doubts:
+            warn(
+                f"{type(self).__name__} does not fit this curve well: {'; '.join(doubts)}. Its sensitivities may "
+                "mislead; fix a and free only r and b, try another model, or hedge on the curve itself."
+            )
+        return replace(self, **dict(zip(free, result.x, strict=True)))
 
     def _check_shapes(self, t: ArrayLike = 0.0) -> None:
-        shapes = {name: np.shape(value) for name, value in {**self.parameters, "t": t}.items()}
+        values = {**self.parameters, "t": t}
         try:
-            np.broadcast_shapes(*shapes.values())
+            np.broadcast(*values.values())
         except ValueError:
-            arrays = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
+            arrays = ", ".join(
+                f"{name} {np.shape(value)}" for name, value in values.items() if np.ndim(value)
+            )
             raise InputError(
                 f"These shapes do not broadcast: {arrays}. For a row of prices for each parameter set, "
                 "give the parameters as columns, such as r[:, None]."
             ) from None
 
     def _maturities(self, t: ArrayLike) -> Array:
-        t = finite("time", t, at_least=0)
+        t = years("time", t, limits=True)
         self._check_shapes(t)
         return t
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array, count, number
+from .._checks import Array, count, term
 from ..errors import InputError
 
 Stepper = Callable[[Array, Array], Array]  # (rates, standard normal draws) -> the next rates
@@ -86,7 +86,7 @@ def simulate(
         raise InputError(
             f"{paths:,} paths of {steps:,} steps need over 4 GB; simulate them in several calls."
         )
-    step, rates = stepper(number("years", years, above=0) / steps), np.empty((steps + 1, paths))
+    step, rates = stepper(term("years", years) / steps), np.empty((steps + 1, paths))
     rates[0] = start
 
     def fill(block: slice, rng: np.random.Generator) -> bool:

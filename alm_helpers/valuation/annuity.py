@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array, finite, number
+from .._checks import Array, number, rate, share, term
 from ..errors import InputError
 from .paths import Past
 
@@ -35,21 +35,17 @@ class DeferredAnnuity:
     payback: float = 4.0
 
     def __post_init__(self) -> None:
-        for name in ("premium", "years", "payback"):
-            number(name, getattr(self, name), above=0)
+        number("premium", self.premium, above=0)
+        term("years", self.years)
+        term("payback", self.payback)
         number("lapse_sensitivity", self.lapse_sensitivity, at_least=0)
-        for name in (
-            "initial_rate",
-            "guarantee",
-            "margin",
-            "reset",
-            "surrender_charges",
-            "base_lapse",
-            "max_lapse",
-        ):
+        if np.ndim(share("surrender_charges", self.surrender_charges)) != 1:
+            raise InputError("surrender_charges must be a list, with an entry for each policy year.")
+        for name in ("initial_rate", "guarantee", "margin", "reset", "base_lapse", "max_lapse"):
             floor = -0.99 if name in ("guarantee", "margin") else 0
-            if (finite(name, getattr(self, name), at_least=floor) > 1).any():
-                raise InputError(f"{name} must be a decimal no greater than 1: 5% is 0.05.")
+            number(name, share(name, getattr(self, name), at_least=floor))
+        for name in ("initial_rate", "guarantee", "margin"):
+            rate(name, getattr(self, name))
 
     def __call__(self, past: Past) -> Array | float:
         """What leavers are paid at the end of this step."""
@@ -66,7 +62,7 @@ class DeferredAnnuity:
         if past.step % a_year == 0:
             credited = np.maximum(credited + self.reset * (market - self.margin - credited), self.guarantee)
         year = (past.step - 1) // a_year
-        charge = self.surrender_charges[year] if year < len(self.surrender_charges) else 0.0
+        charge = np.asarray(self.surrender_charges)[year] if year < len(self.surrender_charges) else 0.0
         gain = np.maximum(market - credited - charge / self.payback, 0)
         staying = (1 - np.minimum(self.base_lapse + self.lapse_sensitivity * gain, self.max_lapse)) ** past.dt
         state.update(account=account * staying, credited=credited)

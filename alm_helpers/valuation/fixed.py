@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from .. import _checks
 from .._checks import Array, cash_flows, finite, number
 from ..errors import InputError
 from ..rates.curve import Curve, key_rate_weights
@@ -13,10 +14,23 @@ from ..rates.model import ShortRateModel
 from .measures import solve_spread
 
 
+def _discounted(flows: pd.Series, curve: Curve) -> tuple[Array, Array]:
+    """Each t, and C(t)·P(t)."""
+    flows = cash_flows("flows", flows)
+    t = flows.index.to_numpy()
+    return t, flows.to_numpy() * _prices(curve, t)
+
+
+def _prices(curve: Curve, t: Array) -> Array:
+    prices = finite("the curve's price", _checks.curve("curve", curve).discount(t))
+    if prices.shape != t.shape:
+        raise InputError("The curve must give one price for each time; loop over a model's parameter sets.")
+    return prices
+
+
 def present_value(flows: pd.Series, curve: Curve) -> float:
     """Σ C(t)·P(t)."""
-    flows = cash_flows("flows", flows)
-    return float(flows.to_numpy() @ curve.discount(flows.index))
+    return float(_discounted(flows, curve)[1].sum())
 
 
 @dataclass(frozen=True)
@@ -31,9 +45,7 @@ class FixedRisk:
 
 def fixed_risk(flows: pd.Series, curve: Curve, keys: ArrayLike = (1, 2, 5, 10, 20, 30)) -> FixedRisk:
     """Duration Σ t·C·P / V, convexity Σ t²·C·P / V, and the duration's split among the key maturities."""
-    flows = cash_flows("flows", flows)
-    t = flows.index.to_numpy()
-    values = flows.to_numpy() * curve.discount(t)
+    t, values = _discounted(flows, curve)
     if abs(value := values.sum()) <= 1e-14 * abs(values).sum():
         raise InputError(
             "These cash flows are worth zero, so they have no duration; measure each side alone."
@@ -47,6 +59,7 @@ def fixed_risk(flows: pd.Series, curve: Curve, keys: ArrayLike = (1, 2, 5, 10, 2
 def surplus_sensitivities(inflows: pd.Series, claims: pd.Series, model: ShortRateModel) -> pd.Series:
     """∂S/∂θ = Σ (CI(t) − CO(t)) ∂P(t)/∂θ, for each parameter θ of the model."""
     net = cash_flows("inflows", inflows).sub(cash_flows("claims", claims), fill_value=0)
+    _checks.method("model", model, "sensitivities", "a short-rate model, such as CIR(0.05, 0.1, 0.05, 0.03)")
     return net @ model.sensitivities(net.index)
 
 
@@ -54,16 +67,16 @@ def balances(inflows: pd.Series, claims: pd.Series, curve: Curve) -> pd.Series:
     """The cash in hand after each claim, Σ_{t ≤ j} (CI(t) − CO(t))·P(t)/P(j): cash earns the forward rates."""
     claims = cash_flows("claims", claims)
     net = cash_flows("inflows", inflows).sub(claims, fill_value=0)
-    prices = curve.discount(net.index)
+    prices = finite("the curve's price", _prices(curve, net.index.to_numpy()), above=0)
     latest = np.searchsorted(net.index, claims.index + 1e-9) - 1
     return pd.Series(((net * prices).cumsum() / prices).to_numpy()[latest], claims.index, name="balance")
 
 
 def default_spread(flows: pd.Series, curve: Curve, price: float) -> float:
     """The s for which price = Σ C(t)·P(t)·e^(−st): a constant force of default, with nothing recovered."""
-    flows = cash_flows("flows", flows)
-    t = flows.index.to_numpy()
-    values = finite("flows", flows, at_least=0) * curve.discount(t)
+    t, values = _discounted(flows, curve)
+    if (values < 0).any():
+        raise InputError("flows must be at least 0: only what is owed to us can default.")
     if number("price", price, above=0) > values.sum() * (1 + 1e-12):
         raise InputError(
             f"The price {price:g} is above the default-free value {values.sum():g}, which no chance of default "
@@ -74,4 +87,5 @@ def default_spread(flows: pd.Series, curve: Curve, price: float) -> float:
 
 def default_probability(spread: float, t: ArrayLike = 1.0) -> Array:
     """1 − e^(−st), the risk-neutral probability of default within t years."""
-    return -np.expm1(-number("spread", spread, at_least=0) * finite("time", t, at_least=0))
+    spread = _checks.spread("spread", number("spread", spread, at_least=0))
+    return -np.expm1(-spread * _checks.years("time", t, limits=True))

@@ -1,5 +1,6 @@
 """Backward induction: V(n) = d·E[V(n + 1) + D(n + 1)]."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -7,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, finite
-from ..rates.lattices import Lattice
+from .._checks import Array, method, one_each
+from ..rates.lattices.lattice import Lattice, require_lattice
 
 
 def backward_induction(lattice: Lattice, payment: Callable[[int, Array], ArrayLike]) -> list[Array]:
@@ -16,11 +17,14 @@ def backward_induction(lattice: Lattice, payment: Callable[[int, Array], ArrayLi
 
     `payment(step, rates)` gives, for each node of that step, what is paid at the end of the period it starts.
     """
-    tree, values = lattice.tree, []
+    tree, values = require_lattice(lattice).tree, []
+    method("payment", payment, "__call__", "a function of the step and its rates")
     value = np.zeros(tree.levels(lattice.steps).size)
     for n in reversed(range(lattice.steps)):
-        value = tree.expect(value)
-        value[tree.reachable(n)] += finite(f"the payment at step {n}", payment(n, lattice.rates[n]))
+        value, rates = tree.expect(value), lattice.rates[n]
+        value[tree.reachable(n)] += one_each(
+            f"the payment at step {n}", payment(n, rates), rates.size, "node"
+        )
         value *= lattice._discounts[n]
         values.append(value[tree.reachable(n)])
     return values[::-1]
@@ -62,7 +66,7 @@ def value_events(lattice: Lattice, events: Iterable[Event], spread: float) -> Ar
         elif n < last:
             value = tree.expect(value) * discounts[n]
         for event in on.get(n, ()):
-            value = _apply(value, event, np.exp(-spread * event.time))
+            value = _apply(value, event, math.exp(-spread * event.time))
     return value[tree.reachable(0)][0]
 
 

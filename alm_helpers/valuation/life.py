@@ -7,7 +7,7 @@ and by `loading`, which multiplies the force of mortality.
 import numpy as np
 import pandas as pd
 
-from .._checks import Array, count, finite, number
+from .._checks import Array, count, finite, number, plausible, term, wrong_type
 from ..errors import InputError
 
 
@@ -21,14 +21,23 @@ def standard_ultimate_life_table() -> pd.Series:
 
 def _survival(age: int, table: pd.Series | None, age_shift: int, loading: float) -> Array:
     """The probability of living 0, 1, 2, … more years, to the end of the table."""
-    table = standard_ultimate_life_table() if table is None else table.sort_index()
-    start = count("age", age, at_least=0) + count("age_shift", age_shift, at_least=-age)
+    table = standard_ultimate_life_table() if table is None else table
+    if not isinstance(table, pd.Series) or table.empty or table.index.dtype.kind not in "iuf":
+        raise wrong_type(
+            "table", table, "a Series of the probabilities q indexed by age, as from read_life_table"
+        )
+    table, start = (
+        table.sort_index(),
+        count("age", age, at_least=0) + count("age_shift", age_shift, at_least=-age),
+    )
     if start not in table.index:
         raise InputError(f"The table covers ages {table.index[0]} to {table.index[-1]}, not {start}.")
     q = finite("q", table.loc[start:], at_least=0)
     if (q > 1).any() or (np.diff(table.loc[start:].index) != 1).any():
         raise InputError("A life table needs a probability q between 0 and 1 for every age, with no gaps.")
-    return np.r_[1, np.cumprod((1 - q) ** number("loading", loading, above=0))]
+    loading = number("loading", loading, above=0)
+    plausible(loading / 25, f"loading is {loading:g}, but it is a multiple: write 110% of the table as 1.1.")
+    return np.r_[1, np.cumprod((1 - q) ** loading)]
 
 
 def _by_year(amounts: Array) -> pd.Series:
@@ -61,6 +70,6 @@ def life_annuity(
 ) -> pd.Series:
     """1 at the end of each year survived, for `years` or for life: at each time t, the probability of living to t."""
     alive = _survival(age, table, age_shift, loading)
-    if years is None or count("years", years) >= alive.size:
+    if years is None or term("years", count("years", years)) >= alive.size:
         _require_end(alive)
     return _by_year(alive[1:][: years and int(years)])

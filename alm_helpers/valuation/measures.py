@@ -1,17 +1,20 @@
 """How the value of an interest-sensitive instrument moves: Φ and Ψ, duration, convexity, spread, key rates."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._checks import Array, finite, number
-from ..errors import InputError
-from ..rates.curve import key_rate_weights, shifted
-from ..rates.lattices.lattice import Lattice, Shift
+from .. import _checks
+from .._checks import Array
+from ..errors import InputError, InputWarning
+from ..rates.curve import Shift, key_rate_weights, shifted
+from ..rates.lattices.lattice import Lattice, require_lattice
 
 
 class Instrument(Protocol):
@@ -58,7 +61,7 @@ class RateRisk:
 
     def interpolate(self, shift: ArrayLike) -> Array:
         """Newton's formula, V + xΦ + ½x(x − 1)Ψ with x = shift/h. It is exact at −h, 0 and h."""
-        x = finite("shift", shift) / self.h
+        x = _checks.rates("shift", shift) / self.h
         return self.value + x * self.phi + x * (x - 1) / 2 * self.psi
 
 
@@ -68,13 +71,24 @@ def _nonzero(value: float) -> float:
     return value
 
 
+def _require(instrument: Instrument, lattice: Lattice) -> None:
+    _checks.method("instrument", instrument, "value", "a Bond, or a cash-flow rule wrapped as Sampled(rule)")
+    require_lattice(lattice)
+
+
 def shifted_values(
     instrument: Instrument, lattice: Lattice, shifts: Sequence[Shift], spread: float = 0.0
 ) -> Array:
     """The value after each shift of the initial curve (a number, or a function of time), the lattice refitted."""
-    spread = number("spread", spread)
+    _require(instrument, lattice)
+    if np.ndim(shifts) != 1:
+        raise _checks.wrong_type(
+            "shifts", shifts, "a list of numbers or functions of time, such as [-0.01, 0.01]"
+        )
+    shifts, spread = list(shifts), _checks.spread("spread", spread)
     if (together := getattr(instrument, "_values", None)) is None:
-        return np.array([instrument.value(lattice.refit(shifted(lattice.curve, s)), spread) for s in shifts])
+        refitted = (lattice if s == 0 else lattice.refit(shifted(lattice.curve, s)) for s in shifts)
+        return np.array([instrument.value(each, spread) for each in refitted])
     size = max(1, 4_000_000 // (lattice.steps * lattice.tree.levels(lattice.steps).size))  # about 100 MB
     batches = (shifts[n : n + size] for n in range(0, len(shifts), size))
     return np.concatenate([np.empty(0), *(together(lattice._shifted_together(b), spread) for b in batches)])
@@ -88,13 +102,12 @@ def rate_risk(
     `move="curve"` shifts the initial curve and refits the lattice, as Shiu does. `move="spread"` keeps the
     lattice and shifts the discount spread: another measure, often called spread duration.
     """
-    h = number("h", h, above=0)
-    if move == "curve":
+    _require(instrument, lattice)
+    h, spread = _checks.shift_size("h", h), _checks.spread("spread", spread)
+    if _checks.choice("move", move, ("curve", "spread")) == "curve":
         down, value, up = shifted_values(instrument, lattice, [-h, 0.0, h], spread).tolist()
-    elif move == "spread":
-        down, value, up = (instrument.value(lattice, spread + s) for s in (-h, 0.0, h))
     else:
-        raise InputError(f'move is {move!r}; choose "curve" or "spread".')
+        down, value, up = (instrument.value(lattice, spread + s) for s in (-h, 0.0, h))
     return RateRisk(down, value, up, h)
 
 
@@ -106,32 +119,35 @@ def key_rate_durations(
     The parallel shift is built up one key at a time, from the longest, and each key gets the change that it
     adds. Shifting each key alone agrees as h → 0, but with options those parts miss the total.
     """
-    h, index = number("h", h, above=0), pd.Index(np.ravel(keys), name="key")
-    key_rate_weights(index, 0.0)
-
-    def from_key(first: int, size: float) -> Shift:
-        moved = np.where(np.arange(len(index)) >= first, size, 0.0)
-        return lambda t: np.interp(t, index, moved)
-
-    shifts = [from_key(first, size) for size in (-h, h) for first in range(len(index))]
+    key_rate_weights(keys, 0.0)
+    h, keys = _checks.shift_size("h", h), np.ravel(keys)
+    tails = np.triu(np.ones((keys.size, keys.size)))  # row n moves key n and all longer ones
+    shifts = [partial(np.interp, xp=keys, fp=size * tail) for size in (-h, h) for tail in tails]
     value, *values = shifted_values(instrument, lattice, [0.0, *shifts], spread)
     down, up = np.reshape(values, (2, -1))
-    return pd.Series(-np.diff(down - up, append=0) / (2 * h * _nonzero(value)), index, name="duration")
+    durations = -np.diff(down - up, append=0) / (2 * h * _nonzero(value))
+    return pd.Series(durations, pd.Index(keys, name="key"), name="duration")
 
 
 def option_adjusted_spread(instrument: Instrument, lattice: Lattice, price: float) -> float:
     """The continuously compounded spread over every rate of the lattice at which the value is `price`."""
-    return solve_spread(lambda spread: instrument.value(lattice, spread), number("price", price))
+    _require(instrument, lattice)
+    return solve_spread(lambda spread: instrument.value(lattice, spread), _checks.number("price", price))
 
 
 def solve_spread(value: Callable[[float], float], price: float) -> float:
     """The root of value(spread) = price."""
     from scipy.optimize import brentq
 
-    for reach in (0.02, 0.2, 2.0):
-        if np.sign(value(-reach) - price) != np.sign(value(reach) - price):
-            return float(brentq(lambda spread: value(spread) - price, -reach, reach, xtol=1e-14))
+    advice = "Check that the price is in the same units, and includes accrued interest."
+    for low, high in ((-0.02, 0.02), (-0.2, 0.2), (-0.99, 0.99), (0.99, 2 - 1e-9)):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "spread is", InputWarning)
+            if np.sign(value(low) - price) == np.sign(value(high) - price):
+                continue
+            spread = float(brentq(lambda spread: value(spread) - price, low, high, xtol=1e-14))
+        _checks.plausible(spread, f"A price of {price:g} gives a spread of {spread:.0%}. {advice}")
+        return spread
     raise InputError(
-        f"No spread within ±200% gives a price of {price:g}; the value at no spread is {value(0.0):g}. "
-        "Check that the price is in the same units, and includes accrued interest."
+        f"No spread from −99% to 200% gives a price of {price:g}; the value at no spread is {value(0.0):g}. {advice}"
     )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import Array, count, number
+from .._checks import Array, count, method, number, rate, warn
 from ..errors import InputError
 from .paths import Past
 
@@ -31,9 +31,11 @@ class Prepayment:
     def __post_init__(self) -> None:
         for name in ("psa", "refinancing", "burnout"):
             number(name, getattr(self, name), at_least=0)
-        number("market_spread", self.market_spread)
-        number("midpoint", self.midpoint)
-        number("width", self.width, above=0)
+        rate("market_spread", self.market_spread)
+        rate("midpoint", self.midpoint)
+        rate("width", self.width, above=0)
+        if 0 < self.psa < 10:
+            warn(f"psa is {self.psa:g}, but it is a percentage of the benchmark: write 150% PSA as 150.")
         if self.psa * 0.0006 + self.refinancing > 1:
             raise InputError("psa and refinancing together exceed 100% a year; lower one of them.")
 
@@ -58,12 +60,11 @@ class PassThrough:
 
     def __post_init__(self) -> None:
         number("balance", self.balance, above=0)
-        count("months", self.months)
-        count("age", self.age, at_least=0)
-        if not number("coupon", self.coupon, at_least=0) <= number("mortgage_rate", self.mortgage_rate) < 1:
-            raise InputError(
-                "The coupon must not exceed the mortgage rate, and both are decimals: 5% is 0.05."
-            )
+        if max(count("months", self.months), count("age", self.age, at_least=0)) > 1200:
+            raise InputError("months and age are counts of months, up to 1,200, and not dates.")
+        method("prepayment", self.prepayment, "_rates", "a Prepayment, such as Prepayment(psa=150)")
+        if rate("coupon", self.coupon, at_least=0) > rate("mortgage_rate", self.mortgage_rate):
+            raise InputError("The coupon must not exceed the mortgage rate, out of which it is paid.")
 
     @property
     def years(self) -> float:
@@ -72,8 +73,8 @@ class PassThrough:
 
     def _month(self, month: int, short_rate: Any, pool: dict[str, Any]) -> dict[str, Any]:
         opening, unburnt = pool.get("balance", self.balance), pool.get("unburnt", 1.0)
-        left, rate = self.months - month + 1, self.mortgage_rate / 12
-        scheduled = opening * (rate / np.expm1(left * np.log1p(rate)) if rate else 1 / left)
+        left, i = self.months - month + 1, self.mortgage_rate / 12
+        scheduled = opening * (i / np.expm1(left * np.log1p(i)) if i else 1 / left)
         turnover, refinanced = self.prepayment._rates(
             self.age + month, self.mortgage_rate - short_rate, unburnt
         )
@@ -87,12 +88,10 @@ class PassThrough:
         """A row for each month, with the short rate held constant. Only refinancing needs that rate."""
         if short_rate is None and self.prepayment.refinancing:
             raise InputError("This pool refinances, so its schedule depends on rates; give short_rate.")
-        rate, months = (
-            number("short_rate", short_rate or 0.0),
-            pd.RangeIndex(1, self.months + 1, name="month"),
-        )
+        short_rate = rate("short_rate", 0.0 if short_rate is None else short_rate)
+        months = pd.RangeIndex(1, self.months + 1, name="month")
         pool: dict[str, Any] = {}
-        return pd.DataFrame([self._month(month, rate, pool) for month in months], months)
+        return pd.DataFrame([self._month(month, short_rate, pool) for month in months], months)
 
     def __call__(self, past: Past) -> Array | float:
         """This month's payment. Borrowers respond to the rate at the start of the month."""

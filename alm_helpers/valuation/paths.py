@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, count, finite, number
+from .. import _checks
+from .._checks import Array, count
 from ..errors import InputError
-from ..rates.lattices import Lattice
+from ..rates.lattices.lattice import Lattice, check_reaches, require_lattice
 
 MAX_CELLS = 2**24  # paths × steps, when every path is listed
+MAX_SAMPLED_CELLS = 2**27  # the same when they are sampled: 3 GB, at 24 bytes each
 CHUNK = 4096  # sampled paths are valued this many at a time, so memory does not grow with their number
 
 
@@ -56,12 +58,10 @@ class Estimate:
 
 
 def _along(lattice: Lattice, nodes: list[Any], probabilities: Array) -> Paths:
-    rates, discounts = (
-        np.empty((lattice.steps, len(probabilities))),
-        np.ones((lattice.steps + 1, len(probabilities))),
-    )
+    rates = np.empty((lattice.steps, len(probabilities)))
+    discounts = np.ones((lattice.steps + 1, len(probabilities)))
     for n, (node, step_discounts) in enumerate(zip(nodes, lattice._discounts, strict=True)):
-        rates[n], discounts[n + 1] = lattice._rates(n)[node], discounts[n] * step_discounts[node]
+        rates[n], discounts[n + 1] = lattice._nodes[1](n)[node], discounts[n] * step_discounts[node]
     return Paths(probabilities, rates.T, discounts.T, lattice.dt)
 
 
@@ -71,7 +71,7 @@ def _root(lattice: Lattice, paths: int) -> Any:
 
 def all_paths(lattice: Lattice) -> Paths:
     """Every path, in the order of its moves, down before up."""
-    branches = lattice.tree.branches(0)[0].shape[1]
+    branches = require_lattice(lattice).tree.branches(0)[0].shape[1]
     if branches ** (lattice.steps - 1) * lattice.steps > MAX_CELLS:
         raise InputError(
             f"This lattice has {branches}^{lattice.steps - 1} paths, too many to list; "
@@ -87,11 +87,25 @@ def all_paths(lattice: Lattice) -> Paths:
     )
 
 
+def _require_pairs(paths: int, antithetic: bool) -> None:
+    if _checks.flag("antithetic", antithetic) and paths % 2:
+        raise InputError(f"Antithetic paths come in pairs; use {paths + 1}, not {paths}.")
+
+
+def _require_rule(rule: Rule) -> None:
+    _checks.method("rule", rule, "__call__", "a function of the past, a PassThrough or a DeferredAnnuity")
+
+
 def sample_paths(lattice: Lattice, paths: int, seed: Any, antithetic: bool = False) -> Paths:
     """Paths drawn with their risk-neutral probabilities. If `antithetic`, the second half mirrors the first."""
-    paths, rng = count("paths", paths), np.random.default_rng(seed)
-    if antithetic and paths % 2:
-        raise InputError(f"Antithetic paths come in pairs; use {paths + 1}, not {paths}.")
+    paths, steps = count("paths", paths), require_lattice(lattice).steps
+    if paths * (steps + 2) > MAX_SAMPLED_CELLS:
+        raise InputError(
+            f"{paths:,} paths of {steps:,} steps need over 3 GB; draw {MAX_SAMPLED_CELLS // (steps + 2):,} or "
+            "fewer at a time, or use Sampled, which values any number in batches."
+        )
+    _require_pairs(paths, antithetic)
+    rng = _checks.generator(seed)
     nodes = [_root(lattice, paths)]
     for n in range(lattice.steps - 1):
         draws = rng.random(paths // 2 if antithetic else paths)
@@ -104,12 +118,11 @@ def sample_paths(lattice: Lattice, paths: int, seed: Any, antithetic: bool = Fal
 
 def project(rule: Rule, paths: Paths) -> Array:
     """The rule's payments at times dt, 2dt, …: a row a path. Later rates are not in memory that it can reach."""
+    _require_rule(rule)
+    if not isinstance(paths, Paths):
+        raise _checks.wrong_type("paths", paths, "the result of all_paths or sample_paths")
     size, steps = paths.rates.shape
-    if (years := getattr(rule, "years", 0)) > steps * paths.dt + 1e-9:
-        raise InputError(
-            f"The cash flows run for {years:g} years, but the lattice ends at {steps * paths.dt:g}; "
-            f"fit it with steps={int(np.ceil(years / paths.dt - 1e-9))}."
-        )
+    check_reaches(steps, paths.dt, getattr(rule, "years", 0), "The rule")
     known, flows = np.zeros((steps + 1, size)), np.zeros((steps, size))
     known[0] = paths.rates[:, 0]
     memory: dict[str, Any] = {}
@@ -117,17 +130,13 @@ def project(rule: Rule, paths: Paths) -> Array:
         known[n] = paths.rates[:, min(n, steps - 1)]
         seen = known[: n + 1].T
         seen.flags.writeable = False
-        payment = finite(f"the rule's payment at step {n}", rule(Past(n, paths.dt, seen, memory)))
-        if payment.shape not in ((), (size,)):
-            raise InputError(
-                f"At step {n} the rule returned shape {payment.shape}; return one number, or one for each path."
-            )
-        flows[n - 1] = payment
+        payment = rule(Past(n, paths.dt, seen, memory))
+        flows[n - 1] = _checks.one_each(f"the rule's payment at step {n}", payment, size, "path")
     return flows.T
 
 
 def _spread_factors(lattice: Lattice, spread: float) -> Array:
-    return np.exp(-number("spread", spread) * lattice.times[1:])
+    return np.exp(-_checks.spread("spread", spread) * require_lattice(lattice).times[1:])
 
 
 def sum_over_paths(rule: Rule, lattice: Lattice, spread: float = 0.0) -> float:
@@ -151,14 +160,15 @@ class Sampled:
     antithetic: bool = True
     control: bool = True
 
+    def __post_init__(self) -> None:
+        _require_rule(self.rule)
+        _require_pairs(count("paths", self.paths, at_least=8), self.antithetic)
+        count("seed", self.seed, at_least=0)
+        _checks.flag("control", self.control)
+
     def estimate(self, lattice: Lattice, spread: float = 0.0) -> Estimate:
         """The value and its standard error."""
-        total, rng = (
-            count("paths", self.paths, at_least=8),
-            np.random.default_rng(count("seed", self.seed, at_least=0)),
-        )
-        if self.antithetic and total % 2:
-            raise InputError(f"Antithetic paths come in pairs; use {total + 1}, not {total}.")
+        total, rng = int(self.paths), np.random.default_rng(int(self.seed))
         factors, prices = _spread_factors(lattice, spread), lattice.curve.discount(lattice.times[1:])
         sums = np.zeros((3, 3))  # of the products of 1, the value and the control
         for start in range(0, total, CHUNK):

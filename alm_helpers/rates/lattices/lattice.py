@@ -3,18 +3,19 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._checks import Array, finite
+from ... import _checks
+from ..._checks import Array
 from ...errors import InputError
-from ..curve import Curve, shifted
+from ..curve import Curve, Shift, shift_discount
 from .trees import Tree, start
 
 # Each step's discount factors; and a function that gives a step's rates, which bonds never need.
 Nodes = tuple[list[Array], Callable[[int], Array]]
-Shift = float | Callable[[Array], Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +28,30 @@ class Lattice:
     dt: float
     tree: Tree = field(repr=False)
     _fit: Callable[[Array], Nodes] = field(repr=False)
-    # These, and _states, have the tree's full width; the public lists leave out nodes that cannot be reached.
-    _discounts: list[Array] = field(init=False, repr=False)
-    _rates: Callable[[int], Array] = field(init=False, repr=False)
+    # If given, this refuses a curve that cannot be fitted, and the fit waits until it is needed: a risk figure
+    # fits today's curve together with the shifted ones.
+    _check: Callable[[Array], Any] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        prices = finite("the curve's prices", self.curve.discount(self.times), above=0)
-        discounts, rates = self._fit(prices)
-        vars(self).update(_discounts=discounts, _rates=rates)
+        if self._check:
+            self._check(self._prices)
+        else:
+            _ = self._nodes
+
+    @cached_property
+    def _prices(self) -> Array:
+        return _checks.finite(
+            "the curve's prices", _checks.curve("curve", self.curve).discount(self.times), above=0
+        )
+
+    @cached_property
+    def _nodes(self) -> Nodes:
+        """These, and _states, have the tree's full width; the public lists leave out nodes that cannot be reached."""
+        return self._fit(self._prices)
+
+    @property
+    def _discounts(self) -> list[Array]:
+        return self._nodes[0]
 
     @property
     def times(self) -> Array:
@@ -44,7 +61,7 @@ class Lattice:
     @cached_property
     def rates(self) -> list[Array]:
         """The annual rate at each node of each step, lowest first."""
-        return self._reachable(map(self._rates, range(self.steps)))
+        return self._reachable(map(self._nodes[1], range(self.steps)))
 
     @cached_property
     def discounts(self) -> list[Array]:
@@ -73,20 +90,31 @@ class Lattice:
 
     def _shifted_together(self, shifts: Sequence[Shift]) -> "Lattice":
         """One lattice with a column for each shifted curve: far faster than fitting them one by one."""
-        return self.refit(_Stack([shifted(self.curve, shift) for shift in shifts]))
+        return self.refit(_Stack(self.curve, shifts))
 
     def _check_reaches(self, time: float, what: str) -> None:
-        if time > self.steps * self.dt + 1e-9:
-            needed = int(np.ceil(time / self.dt - 1e-9))
-            raise InputError(
-                f"{what} runs for {time:g} years, but the lattice ends at {self.steps * self.dt:g}; "
-                f"fit it with steps={needed}."
-            )
+        check_reaches(self.steps, self.dt, time, what)
+
+
+def check_reaches(steps: int, dt: float, time: float, what: str) -> None:
+    if time > steps * dt + 1e-9:
+        raise InputError(
+            f"{what} runs for {time:g} years, but the lattice ends at {steps * dt:g}; "
+            f"fit it with steps={int(np.ceil(time / dt - 1e-9))}."
+        )
+
+
+def require_lattice(lattice: Any) -> Lattice:
+    return _checks.method(
+        "lattice", lattice, "refit", "a lattice, such as bdt_lattice(curve, 10, short_vol=0.2)"
+    )
 
 
 @dataclass(frozen=True)
 class _Stack:
-    curves: list[Curve]
+    base: Curve
+    shifts: Sequence[Shift]
 
     def discount(self, t: ArrayLike) -> Array:
-        return np.stack([curve.discount(t) for curve in self.curves], axis=-1)
+        t = np.asarray(t)
+        return self.base.discount(t)[..., None] * np.stack([shift_discount(by, t) for by in self.shifts], -1)

@@ -1,12 +1,10 @@
-"""Forward induction for lognormal rates, r = level·shape, where Newton's method finds each step's level.
+"""Forward induction for lognormal rates, r = level·shape, where the shape is exp(spacing·j) at node j.
 
-A step takes a dozen operations on short arrays, so the cost is NumPy's overhead for each and not the arithmetic.
-Hence the economies here: a start so good that one Newton step is usually enough, plain floats where there is one
-curve, and `dot` in place of broadcasting where there are several.
+Given the state prices Q of step n, Newton's method finds the level at which Σ Q·d = P(n + 1), d being each node's
+discount factor. With several curves a shape is a column and a level is a row, so that `dot` serves both cases.
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,10 +14,7 @@ from .induction import ITERATIONS, as_column, no_fit, positive_forwards
 from .lattice import Nodes
 from .trees import Binomial, Tree, start
 
-SMALL_MISS = 1e-7  # a Newton step squares the relative miss in a price, so one more is enough from here
-
-Discounts = Callable[[int, Any], Array]  # (step, level) -> each node's discount factor
-Price = Callable[[Array, Array, Any], Any]  # (state prices, discounts, level) -> Σ Q·d, and how fast it falls
+SMALL_MISS = 2e-7  # a Newton step squares the relative miss in a price, so one more is enough from here
 
 
 def _shape(levels: Array, spacing: float) -> Array:
@@ -29,77 +24,79 @@ def _shape(levels: Array, spacing: float) -> Array:
 
 def black_karasinski(prices: Array, tree: Tree, spacing: float, dt: float, model: str) -> Nodes:
     """d = exp(−level·shape·dt), with the same shape at every step."""
-    shape, one = _shape(tree.levels(0), spacing), prices.ndim == 1
-    exponent = (-dt * shape).__mul__ if one else (-dt * shape)[:, None].dot
-    totals = np.array([np.ones(shape.size), shape * dt]).dot
+    shape = as_column(_shape(tree.levels(0), spacing), prices)
+    exponent = -shape * dt
+    total, slope = np.ones_like(shape).T.dot, exponent.T.dot
 
-    def price(state: Array, discounts: Array, level: Any) -> Any:
-        sums = totals(state * discounts)
-        return sums.tolist() if one else (sums[:1], sums[1:])
+    def discount(n: int, level: Any) -> Array:
+        return np.exp(exponent.dot(level))
 
-    forwards = positive_forwards(prices, dt, model) / dt
-    return _induct(
-        prices, forwards, tree, lambda n: shape, lambda n, level: np.exp(exponent(level)), price, model
+    def price(n: int, state: Array, level: Any) -> tuple[Any, Any]:
+        values = state * discount(n, level)
+        return total(values), slope(values)
+
+    levels, discounts = _induct(
+        prices, positive_forwards(prices, dt, model) / dt, tree, discount, price, model
     )
+    return discounts, lambda n: shape * levels[n]
 
 
 def black_derman_toy(prices: Array, spacings: Array, dt: float, model: str) -> Nodes:
-    """d = 1/(1 + level·shape·dt), with a spacing for each step after the first."""
-    tree, steps, one = Binomial(), len(prices) - 1, prices.ndim == 1
-    spacings = np.r_[spacings[:1].sum(), spacings]
+    """d = 1/(1 + level·shape·dt) = k/(k + level), where k = 1/(shape·dt); a spacing for each step after the first."""
+    tree, steps = Binomial(), len(prices) - 1
+    if np.unique(spacings).size == 1:  # every step's nodes are then among those of one grid
+        grid = as_column(_shape(np.arange(-steps, steps + 1.0), -spacings[0]) / dt, prices)
+        k = [grid[steps - n : steps + n + 1 : 2] for n in range(steps)]
+    else:
+        k = [as_column(_shape(tree.levels(n), -s) / dt, prices) for n, s in enumerate([0, *spacings])]
+    ones = np.ones(steps)
 
-    def shape(n: int) -> Array:
-        return _shape(tree.levels(n), spacings[n])
+    def discount(n: int, level: Any) -> Array:
+        return k[n] / (k[n] + level)
 
-    if np.ptp(spacings):
-        inverses = [1 / (shape(n) * dt) for n in range(steps)]
-    else:  # each step's nodes are the middle ones of the last step, or of the one before
-        widest = {n % 2: 1 / (shape(n) * dt) for n in range(steps)[-2:]}
-        inverses = [widest[n % 2][(cut := (steps - 1 - n) // 2) : cut + n + 1] for n in range(steps)]
-    inverses = inverses if one else [inverse[:, None] for inverse in inverses]
-    inner: Any = np.ndarray.dot if one else partial(np.vecdot, axis=0)
-
-    def price(state: Array, discounts: Array, level: Any) -> Any:
-        total = inner(state, discounts)
-        return total, (total - inner(state * discounts, discounts)) / level  # as ∂d/∂level = −d(1 − d)/level
+    def price(n: int, state: Array, level: Any) -> tuple[Any, Any]:
+        d, total = discount(n, level), ones[: n + 1].dot
+        values = state * d
+        value = total(values)
+        return value, (total(values * d) - value) / level  # as ∂d/∂level = d(d − 1)/level
 
     forwards = np.expm1(positive_forwards(prices, dt, model)) / dt
-    return _induct(
-        prices, forwards, tree, shape, lambda n, level: inverses[n] / (inverses[n] + level), price, model
-    )
+    levels, discounts = _induct(prices, forwards, tree, discount, price, model)
+    return discounts, lambda n: levels[n] / (k[n] * dt)
 
 
 def _induct(
     prices: Array,
     forwards: Array,
     tree: Tree,
-    shape: Callable[[int], Array],
-    discount: Discounts,
-    price: Price,
+    discount: Callable[[int, Any], Array],
+    price: Callable[[int, Array, Any], tuple[Any, Any]],
     model: str,
-) -> Nodes:
-    one, state = prices.ndim == 1, start(tree, prices)
-    targets, rates = (each.tolist() if one else each[:, None] for each in (prices[1:], forwards))
-    limits = ((SMALL_MISS * prices[1:].reshape(len(forwards), -1).min(axis=1)) ** 2).tolist()
-
-    levels: list[Any] = []
-    discounts = []
-    ratio: Any = 1.0  # of the level to the forward rate; it changes smoothly, so it can be extrapolated
-    older = ratio
-    for n, (target, forward, limit) in enumerate(zip(targets, rates, limits, strict=True)):
+) -> tuple[list[Any], list[Array]]:
+    """Each step's level and discount factors. `price` gives Σ Q·d and its derivative in the level."""
+    one, targets = prices.ndim == 1, prices[1:].reshape(len(forwards), -1)
+    tolerances = (
+        SMALL_MISS**2 * targets.shape[1] * targets.min(axis=1) ** 2
+    ).tolist()  # for the sum of squares
+    targets, forwards = (targets[:, 0], forwards) if one else (targets[:, None], forwards[:, None])
+    state, levels, discounts = start(tree, prices), [], []
+    ratio = older = (
+        1.0  # of the level to the forward rate; it changes smoothly, so its trend gives a close start
+    )
+    for n, (target, forward) in enumerate(zip(targets, forwards, strict=True)):
         level = forward * ratio * ratio / older
         for _ in range(ITERATIONS):
-            total, slope = price(state, discount(n, level), level)
-            miss = total - target
-            if (miss * miss if one else np.vdot(miss, miss)) < limit:
+            value, slope = price(n, state, level)
+            miss = value - target
+            if (miss * miss if one else np.vdot(miss, miss)) < tolerances[n]:
                 break
-            with np.errstate(all="ignore"):
-                level = np.clip(level + np.divide(miss, slope), level / 4, level * 1e4)
+            with np.errstate(all="ignore"):  # far from the root, a full step could leave it negative
+                level = np.clip(level - miss / slope, level / 4, level * 1e4)
         else:
             raise no_fit(model, n)
-        level = level + miss / slope
+        level -= miss / slope
         levels.append(level)
         discounts.append(discount(n, level))
         state = tree.forward(state * discounts[n])
         ratio, older = level / forward, ratio
-    return discounts, lambda n: as_column(shape(n), prices) * levels[n]
+    return levels, discounts

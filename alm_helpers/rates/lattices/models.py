@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._checks import Array, count, finite, number
+from ..._checks import Array, count, finite, number, plausible, term
 from ...errors import InputError
 from ..curve import Curve
 from . import induction, lognormal
@@ -18,7 +18,11 @@ MAX_STEPS = 5_000  # a binomial lattice of this depth takes 100 MB
 def _grid(steps: int, dt: float) -> tuple[int, float]:
     if (steps := count("steps", steps)) > MAX_STEPS:
         raise InputError(f"A lattice may have {MAX_STEPS:,} steps, not {steps:,}; use a longer dt.")
-    return steps, number("dt", dt, above=0)
+    if steps * term("dt", dt) > 1000:
+        raise InputError(
+            f"{steps} steps of dt = {dt:g} run for over 1,000 years; dt is in years, such as 1/12."
+        )
+    return steps, float(dt)
 
 
 def _volatility(name: str, value: ArrayLike) -> Array:
@@ -71,7 +75,9 @@ def black_karasinski_lattice(curve: Curve, steps: int, dt: float = 1.0, *, a: fl
     model, tree = "Black–Karasinski", Trinomial(number("a", a, at_least=0), dt, steps)
     spacing = number("sigma", _volatility("sigma", sigma)) * np.sqrt(dt)
     fit = partial(lognormal.black_karasinski, tree=tree, spacing=spacing, dt=dt, model=model)
-    return Lattice(model, curve, steps, dt, tree, fit)
+    return Lattice(
+        model, curve, steps, dt, tree, fit, partial(induction.positive_forwards, dt=dt, model=model)
+    )
 
 
 def ho_lee_lattice(curve: Curve, steps: int, dt: float = 1.0, *, sigma: float) -> Lattice:
@@ -88,6 +94,9 @@ def hull_white_lattice(curve: Curve, steps: int, dt: float = 1.0, *, a: float, s
 
 
 def _normal_lattice(model: str, curve: Curve, steps: int, dt: float, tree: Tree, sigma: float) -> Lattice:
-    spacing = number("sigma", _volatility("sigma", sigma)) * np.sqrt(dt)
-    fit = partial(induction.normal, tree=tree, spacing=spacing, dt=dt, model=model)
+    sigma = number("sigma", _volatility("sigma", sigma))
+    plausible(
+        2 * sigma, f"sigma is {sigma:g}, but in {model} it is a move in the rate: write one point as 0.01."
+    )
+    fit = partial(induction.normal, tree=tree, spacing=sigma * np.sqrt(dt), dt=dt, model=model)
     return Lattice(model, curve, steps, dt, tree, fit)
