@@ -76,7 +76,8 @@ def one_each(name: str, values: Any, size: int, what: str) -> Array:
 def choice(name: str, value: Any, choices: Collection[str]) -> str:
     """`value`, if it is one of `choices`."""
     if not isinstance(value, str) or value not in choices:
-        options = " or ".join(f'"{option}"' for option in choices)
+        pair = " or ".join(f'"{option}"' for option in choices)
+        options = pair if len(choices) == 2 else f"one of {', '.join(choices)}"
         raise InputError(f"{name} is {repr(value)[:60]}; choose {options}.")
     return value
 

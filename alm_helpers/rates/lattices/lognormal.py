@@ -27,9 +27,10 @@ def black_karasinski(prices: Array, tree: Tree, spacing: float, dt: float, model
     shape = as_column(_shape(tree.levels(0), spacing), prices)
     exponent = -shape * dt
     total, slope = np.ones_like(shape).T.dot, exponent.T.dot
+    rows = list(np.empty((len(prices) - 1, len(shape), *prices.shape[1:])))  # one block is cheaper than many
 
     def discount(n: int, level: Any) -> Array:
-        return np.exp(exponent.dot(level))
+        return np.exp(exponent.dot(level), rows[n])
 
     def price(n: int, state: Array, level: Any) -> tuple[Any, Any]:
         values = state * discount(n, level)
