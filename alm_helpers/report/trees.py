@@ -1,4 +1,4 @@
-"""A picture of the tree of states."""
+"""Pictures of a lattice of rates, and of its tree of states."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -7,9 +7,30 @@ import numpy as np
 import pandas as pd
 from matplotlib.collections import LineCollection
 
+from ..rates.lattices import Lattice
 from .figures import COLOURS, axes
 
 MAX_STEPS = 6  # beyond this the labels overlap
+
+
+def draw_lattice(lattice: Lattice) -> Any:
+    """Draw a lattice's first steps, with each node at the height of its rate and labelled with it."""
+    steps = [100 * rates for rates in lattice.rates[: MAX_STEPS + 1]]
+    ax = axes("year", "short rate (%)")
+    edges = []
+    for n, rates in enumerate(steps):
+        time = n * lattice.dt
+        for rate in rates:
+            ax.annotate(f"{rate:.2f}", (time, rate), (0, 7), textcoords="offset points", ha="center", size=9)
+        ax.plot(np.full(rates.size, time), rates, "o", color=COLOURS[0])
+        if n + 1 < len(steps):
+            children = lattice.tree.branches(n)[0][lattice.tree.reachable(n)]
+            later = steps[n + 1][children - children.min()]
+            for rate, ends in zip(rates, later, strict=True):
+                edges += [[(time, rate), (time + lattice.dt, end)] for end in ends]
+    ax.add_collection(LineCollection(edges, colors="#bbbbbb", linewidths=1, zorder=1))
+    ax.set(xticks=lattice.times[: len(steps)], ymargin=0.12)
+    return ax
 
 
 def draw_states(
