@@ -1,6 +1,7 @@
 """The verdicts of all the papers together: their summaries, and whether any has got worse."""
 
 import csv
+import re
 from collections import Counter, defaultdict
 from pathlib import Path
 
@@ -80,7 +81,7 @@ def statement_summary(rows: Rows) -> str:
 
 def statement_list(rows: Rows) -> str:
     """Every statement, as a Markdown table."""
-    body = [[row[column].replace("|", r"\|") for column in STATEMENT_COLUMNS] for row in rows]
+    body = [[re.sub(r"[|$*<]", r"\\\g<0>", row[column]) for column in STATEMENT_COLUMNS] for row in rows]
     lines = [STATEMENT_COLUMNS, ["---"] * len(STATEMENT_COLUMNS), *body]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
