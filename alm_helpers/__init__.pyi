@@ -16,6 +16,7 @@ from .rates.ckls import CKLS
 from .rates.curve import ZeroCurve, shifted, zero_rates
 from .rates.history import years_between
 from .rates.lattices import bdt_lattice, black_karasinski_lattice, ho_lee_lattice, hull_white_lattice
+from .rates.smith_wilson import smith_wilson
 from .valuation.annuity import DeferredAnnuity
 from .valuation.bond import Bond
 from .valuation.fixed import (
@@ -81,6 +82,7 @@ __all__ = [
     "sample_paths",
     "shifted",
     "shifted_values",
+    "smith_wilson",
     "standard_ultimate_life_table",
     "sum_over_paths",
     "surplus_sensitivities",

@@ -185,6 +185,14 @@ def curve(name: str, value: Any) -> Any:
     return method(name, value, "discount", wanted)
 
 
+def prices(value: Any, t: Array, *, above: float | None = None) -> Array:
+    """The prices of zero-coupon bonds on the curve `value`: one for each time."""
+    array = finite("the curve's price", curve("curve", value).discount(t), above=above)
+    if array.shape != t.shape:
+        raise InputError("The curve must give one price for each time; loop over a model's parameter sets.")
+    return array
+
+
 def method(name: str, value: Any, needed: str, wanted: str) -> Any:
     """`value`, if it has the method `needed`; `wanted` says in words what has."""
     if isinstance(value, type) or not callable(getattr(value, needed, None)):
@@ -215,7 +223,7 @@ def cash_flows(name: str, flows: Any) -> pd.Series:
         )
     if (np.diff(times) <= 0).any():
         times, which = np.unique(times, return_inverse=True)
-        amounts = np.bincount(which, amounts)
+        amounts = np.bincount(which, amounts).astype(float)
     result = pd.Series(amounts, pd.Index(times, name="time"), name=flows.name, copy=True)
     result.attrs = flows.attrs
     return result

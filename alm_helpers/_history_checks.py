@@ -27,8 +27,11 @@ def _text_as_dates(text: pd.Index) -> pd.Index:
         return whole[0] if len(whole) == 1 else text
     if not text.str.contains(r"\d{4}").all():
         return text
-    months = text.str.replace(r"^(\d{4})[Mm:](\d\d?)$", r"\1-\2", regex=True)
-    dates = pd.to_datetime(months.str.replace(r"^(\d{4}) Q", r"\1Q", regex=True), "coerce", format="mixed")
+    if text.str.fullmatch(r"\d{4}[- ]?[Qq][1-4]").all():
+        return pd.PeriodIndex(text.str[:4] + "Q" + text.str[-1], freq="Q").to_timestamp()
+    dates = pd.to_datetime(
+        text.str.replace(r"^(\d{4})[Mm](?=\d)", r"\1-", regex=True), "coerce", format="mixed"
+    )
     return text if dates.hasnans else dates
 
 

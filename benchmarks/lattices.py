@@ -140,7 +140,7 @@ WORKLOADS = {
             "QuantLib": lambda: partial(measures, quantlib_value),
             "FinancePy": financepy_callable,
         },
-        {"QuantLib": 10, "FinancePy": 1.2},
+        {"QuantLib": 7, "FinancePy": 0.75},
         [0.02, 0.02, 3],
         "QuantLib's tree uses a step's exact variance, and the others its first-order one",
     ),

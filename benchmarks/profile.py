@@ -25,13 +25,12 @@ def lines() -> list[str]:
     bk = alm.black_karasinski_lattice(curve, 1200, 1 / 40, a=A, sigma=SIGMA)
 
     def fit(lattice: Any) -> Any:
-        return lattice.refit(lattice.curve)
+        return lattice.refit(lattice.curve)._discounts
 
     induct = partial(bond._values, spread=0.0)
     stages = [
         ("Black–Derman–Toy fit", fit, bdt),
         ("Black–Karasinski fit", fit, bk),
-        ("Callable: the first fit", fit, monthly),
         ("Callable: 3 curves fitted together", fit, three),
         ("Callable: backward induction", induct, three),
         ("Key rates: 21 curves fitted together", fit, many),

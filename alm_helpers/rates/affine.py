@@ -52,8 +52,6 @@ class _Affine(ShortRateModel):
 class Vasicek(_Affine):
     """Vasicek (1977): dr = a(b − r) dt + σ dz. Rates may be negative, and a may be 0."""
 
-    _power: ClassVar[float] = 0.0
-
     def discount(self, t: ArrayLike) -> Array:
         """P(t) = exp(−rB − ab∫B + ½σ²∫B²), with B = (1 − e^(−at))/a. Array parameters broadcast."""
         b, first, second = integrals(self.a, 0.0, self._maturities(t))

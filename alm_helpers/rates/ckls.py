@@ -1,6 +1,7 @@
 """The model of Chan, Karolyi, Longstaff and Sanders (1992), which has no closed-form price."""
 
 from dataclasses import KW_ONLY, dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -110,28 +111,35 @@ class CKLS(ShortRateModel):
         return np.c_[price, slopes[0], (up[0] - 2 * price + down[0]) / h[0] ** 2, slopes[1:].T]
 
     def _simulated_prices(self, sets: list[Array], t: Array, horizon: float) -> Array:
-        """E exp(−∫r) for each parameter set, on common random numbers. No path is stored."""
-        from scipy.interpolate import CubicSpline
+        return np.exp(
+            _simulated(tuple(map(tuple, sets)), horizon, self.paths, self.steps_per_year, self.seed)(t)
+        )
 
-        times = np.linspace(0, horizon, int(horizon * self.steps_per_year) + 1)
-        dt, pairs = times[1], int(self.paths) // 2
-        scheme = gaussian_step if sets[0][4] < 0.5 else lognormal_step
-        steppers = [scheme(a, b, sigma, p, dt) for _, a, b, sigma, p in sets]
 
-        def total_discount(block: slice, rng: np.random.Generator) -> Array:
-            size = block.stop - block.start
-            rates = np.repeat([[values[0]] for values in sets], 2 * size, axis=1)
-            areas, totals = np.zeros_like(rates), np.full((len(sets), times.size), 2.0 * size)
-            for n in range(1, times.size):
-                z = rng.standard_normal(size)
-                z = np.concatenate([z, -z])
-                for k, step in enumerate(steppers):
-                    later = step(rates[k], z)
-                    areas[k] += (rates[k] + later) * (dt / 2)
-                    rates[k], totals[k, n] = later, np.exp(-areas[k]).sum()
-            return totals
+@lru_cache(maxsize=32)
+def _simulated(sets: tuple[Any, ...], horizon: float, paths: int, steps_per_year: int, seed: int) -> Any:
+    """ln E exp(−∫r) by time for each parameter set, on common random numbers. No path is stored."""
+    from scipy.interpolate import CubicSpline
 
-        prices = sum(for_each_block(pairs, self.seed, total_discount)) / (2 * pairs)
-        if not (np.isfinite(prices) & (prices > 0)).all():
-            raise InputError("The simulated prices overflow; lower sigma or p, or raise steps_per_year.")
-        return np.exp(CubicSpline(times, np.log(prices), axis=1)(t))
+    times = np.linspace(0, horizon, int(horizon * steps_per_year) + 1)
+    dt, pairs = times[1], int(paths) // 2
+    scheme = gaussian_step if sets[0][4] < 0.5 else lognormal_step
+    steppers = [scheme(a, b, sigma, p, dt) for _, a, b, sigma, p in sets]
+
+    def total_discount(block: slice, rng: np.random.Generator) -> Array:
+        size = block.stop - block.start
+        rates = np.repeat([[values[0]] for values in sets], 2 * size, axis=1)
+        areas, totals = np.zeros_like(rates), np.full((len(sets), times.size), 2.0 * size)
+        for n in range(1, times.size):
+            z = rng.standard_normal(size)
+            z = np.concatenate([z, -z])
+            for k, step in enumerate(steppers):
+                later = step(rates[k], z)
+                areas[k] += (rates[k] + later) * (dt / 2)
+                rates[k], totals[k, n] = later, np.exp(-areas[k]).sum()
+        return totals
+
+    prices = sum(for_each_block(pairs, seed, total_discount)) / (2 * pairs)
+    if not (np.isfinite(prices) & (prices > 0)).all():
+        raise InputError("The simulated prices overflow; lower sigma or p, or raise steps_per_year.")
+    return CubicSpline(times, np.log(prices), axis=1)

@@ -96,7 +96,8 @@ def zero_rates(curve: Curve, t: ArrayLike) -> Array:
 
 def shifted(curve: Curve, by: Shift) -> Curve:
     """`curve` with `by`, a number or a function of time, added to its continuously compounded zero rates."""
-    return _ShiftedCurve(_checks.curve("curve", curve), by if callable(by) else _checks.rate("the shift", by))
+    function = callable(by) and not isinstance(by, type)
+    return _ShiftedCurve(_checks.curve("curve", curve), by if function else _checks.rate("the shift", by))
 
 
 def key_rate_weights(keys: ArrayLike, t: ArrayLike) -> Array:

@@ -27,9 +27,9 @@ def years_between(dates: pd.Index) -> Array:
 
 def transitions(history: Any, dt: float | None, positive_for: str = "") -> tuple[Array, Array, Array]:
     """Each rate, the next one, and the years between them."""
-    if dt is None and isinstance(getattr(history, "index", None), pd.RangeIndex):
-        raise InputError("The history has no dates; index it by date, or pass dt, such as dt=1/12.")
     history = in_order(history)
+    if dt is None and isinstance(history.index, pd.RangeIndex):
+        raise InputError("The history has no dates; index it by date, or pass dt, such as dt=1/12.")
     index, rates = history.index, finite("the history", history.to_numpy())
     if rates.size < 12:
         raise InputError(f"The history has {rates.size} rates; a fit needs at least 12.")

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._checks import Array, finite, plausible, warn, years
+from .._checks import Array, finite, plausible, prices, warn, years
 from ..errors import InputError
 from .curve import Curve, zero_rates
 from .simulation import Stepper, simulate
@@ -30,7 +30,7 @@ class ShortRateModel(ABC):
     b: Any
     sigma: Any
 
-    _power: ClassVar[Any]  # p
+    _power: ClassVar[Any] = 0.0  # p
     _names: ClassVar[tuple[str, ...]] = ("r", "a", "b", "sigma")
     _non_negative: ClassVar[tuple[str, ...]] = ("a", "sigma")
 
@@ -87,7 +87,7 @@ class ShortRateModel(ABC):
 
         self._require_one_set("fit_curve")
         t = years("times", times, above=0).ravel()
-        free = [free] if np.ndim(free) == 0 else list(free)
+        free = list(free) if pd.api.types.is_list_like(free) else [str(free)]
         if (
             not free
             or not all(isinstance(name, str) and name in self._names for name in free)
@@ -97,7 +97,10 @@ class ShortRateModel(ABC):
         floor = 0.0 if self._power >= 0.5 else -1.0
         ranges = {"r": (floor, 1), "a": (0.01, 5), "b": (floor, 1), "sigma": (0, 2), "p": (0, 2)}
         low, high = np.array([ranges[name] for name in free]).T
-        start, target = np.clip([getattr(self, name) for name in free], low, high), zero_rates(curve, t)
+        start, target = (
+            np.clip([getattr(self, name) for name in free], low, high),
+            -np.log(prices(curve, t, above=0)) / t,
+        )
         trial = copy(self)  # changed in place, so that the search may pass through implausible values
 
         def misses(x: Array) -> Array:

@@ -59,7 +59,7 @@ def smith_wilson(
     last = _checks.term("last_point", last_point)
     knots = np.arange(1.0, last) if knots is None else knots
     times = np.append(knots[knots < last - 1e-6], last)
-    excess = curve.discount(times) * (1 + ufr) ** times - 1
+    excess = _checks.prices(curve, times) * (1 + ufr) ** times - 1
 
     def fit(alpha: float) -> SmithWilson:
         weights = np.linalg.solve(_wilson(times, times, alpha), excess)

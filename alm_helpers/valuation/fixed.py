@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._checks import Array, cash_flows, finite, number
+from .._checks import Array, cash_flows, number
 from ..errors import InputError
 from ..rates.curve import Curve, key_rate_weights
 from ..rates.model import ShortRateModel
@@ -18,14 +18,7 @@ def _discounted(flows: pd.Series, curve: Curve) -> tuple[Array, Array]:
     """Each t, and C(t)·P(t)."""
     flows = cash_flows("flows", flows)
     t = flows.index.to_numpy()
-    return t, flows.to_numpy() * _prices(curve, t)
-
-
-def _prices(curve: Curve, t: Array) -> Array:
-    prices = finite("the curve's price", _checks.curve("curve", curve).discount(t))
-    if prices.shape != t.shape:
-        raise InputError("The curve must give one price for each time; loop over a model's parameter sets.")
-    return prices
+    return t, flows.to_numpy() * _checks.prices(curve, t)
 
 
 def present_value(flows: pd.Series, curve: Curve) -> float:
@@ -67,7 +60,7 @@ def balances(inflows: pd.Series, claims: pd.Series, curve: Curve) -> pd.Series:
     """The cash in hand after each claim, Σ_{t ≤ j} (CI(t) − CO(t))·P(t)/P(j): cash earns the forward rates."""
     claims = cash_flows("claims", claims)
     net = cash_flows("inflows", inflows).sub(claims, fill_value=0)
-    prices = finite("the curve's price", _prices(curve, net.index.to_numpy()), above=0)
+    prices = _checks.prices(curve, net.index.to_numpy(), above=0)
     latest = np.searchsorted(net.index, claims.index + 1e-9) - 1
     return pd.Series(((net * prices).cumsum() / prices).to_numpy()[latest], claims.index, name="balance")
 

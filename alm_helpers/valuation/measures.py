@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -81,13 +81,16 @@ def shifted_values(
 ) -> Array:
     """The value after each shift of the initial curve (a number, or a function of time), the lattice refitted."""
     _require(instrument, lattice)
-    if np.ndim(shifts) != 1:
+    if not pd.api.types.is_list_like(shifts):
         raise _checks.wrong_type(
             "shifts", shifts, "a list of numbers or functions of time, such as [-0.01, 0.01]"
         )
     shifts, spread = list(shifts), _checks.spread("spread", spread)
     if (together := getattr(instrument, "_values", None)) is None:
-        refitted = (lattice if s == 0 else lattice.refit(shifted(lattice.curve, s)) for s in shifts)
+        refitted = (
+            lattice if isinstance(s, float) and s == 0 else lattice.refit(shifted(lattice.curve, s))
+            for s in shifts
+        )
         return np.array([instrument.value(each, spread) for each in refitted])
     size = max(1, 4_000_000 // (lattice.steps * lattice.tree.levels(lattice.steps).size))  # about 100 MB
     batches = (shifts[n : n + size] for n in range(0, len(shifts), size))
@@ -122,7 +125,7 @@ def key_rate_durations(
     key_rate_weights(keys, 0.0)
     h, keys = _checks.shift_size("h", h), np.ravel(keys)
     tails = np.triu(np.ones((keys.size, keys.size)))  # row n moves key n and all longer ones
-    shifts = [partial(np.interp, xp=keys, fp=size * tail) for size in (-h, h) for tail in tails]
+    shifts: list[Any] = [partial(np.interp, xp=keys, fp=size * tail) for size in (-h, h) for tail in tails]
     value, *values = shifted_values(instrument, lattice, [0.0, *shifts], spread)
     down, up = np.reshape(values, (2, -1))
     durations = -np.diff(down - up, append=0) / (2 * h * _nonzero(value))

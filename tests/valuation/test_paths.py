@@ -66,3 +66,11 @@ def test_memory_does_not_grow_with_the_number_of_paths(curve):
 def test_bad_input_is_named(curve, rule, steps, words):
     with pytest.raises(alm.InputError, match=words):
         alm.sum_over_paths(rule, alm.ho_lee_lattice(curve, steps, sigma=0.01))
+
+
+def test_more_paths_than_memory_holds_are_refused_at_once():
+    lattice = alm.ho_lee_lattice(alm.ZeroCurve([1], [0.04]), 360, 1 / 12, sigma=0.01)
+    with pytest.raises(alm.InputError, match="3 GB"):
+        alm.sample_paths(lattice, 10**8, 0)
+    with pytest.raises(alm.InputError, match="too many"):
+        alm.all_paths(lattice)

@@ -40,9 +40,9 @@ class Lattice:
 
     @cached_property
     def _prices(self) -> Array:
-        return _checks.finite(
-            "the curve's prices", _checks.curve("curve", self.curve).discount(self.times), above=0
-        )
+        if isinstance(self.curve, _Stack):
+            return self.curve.discount(self.times)
+        return _checks.prices(self.curve, self.times, above=0)
 
     @cached_property
     def _nodes(self) -> Nodes:
