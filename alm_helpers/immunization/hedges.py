@@ -7,7 +7,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .._checks import number
+from .._checks import Array, number
+from ..errors import InputError
+from ..rates import moves
 from ..rates.curve import Curve
 from .exposures import curve_exposures
 from .portfolio import Book, Plan
@@ -57,3 +59,42 @@ def match_nearest(
     return book.least_gaps(
         risks, values(paid) @ book.assets.flows, values(due) @ book.owed.to_numpy(), np.diff(grid), link
     )
+
+
+def hedge_scenarios(
+    claims: pd.Series,
+    curve: Curve,
+    surplus: float,
+    margin: float = 0.0,
+    history: pd.DataFrame | None = None,
+    *,
+    times: ArrayLike | None = None,
+    bonds: pd.DataFrame | None = None,
+    liability_spread: float = 0.0,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    **terms: Unpack[Terms],
+) -> Plan:
+    """Minimize the weighted mean of |gain or loss| over a set of one-month moves of the curve: the plan's `risk`.
+
+    The moves are the latest in a `history` of zero curves, such as `read_curve_history` returns, and draws that
+    resemble them. With no history they are drawn from a stated model. See `rates.moves.scenarios`.
+    """
+    surplus, engine = number("surplus", surplus), Solver(solver, time_limit)
+    book = Book(claims, curve, surplus, margin, times, bonds, liability_spread, engine, cash=True, **terms)
+    paid, due = book.assets.times, book.owed.index.to_numpy()
+    grid = moves.grid(max(paid[-1], due[-1]))
+    changes = np.empty((0, grid.size))
+    if history is not None:
+        changes = moves.monthly_changes(moves.month_ends("history", history), grid).to_numpy()
+        if not changes.size:
+            raise InputError("history needs the same maturities in two months or more; or leave it out.")
+    shifts, weights = moves.scenarios(grid, changes)
+    assets, owed = (scenario_returns(grid, shifts, t) * curve.discount(t) for t in (paid, due))
+    risks = curve_exposures(book.owed, book.assets, curve)
+    return book.least_gaps(risks, book.assets.value(assets), owed @ book.owed.to_numpy(), weights, duration=False)
+
+
+def scenario_returns(grid: Array, shifts: Array, t: Array) -> Array:
+    """The relative change in P(t), a row for each shift of the zero rates at `grid`."""
+    return np.expm1(-t * (shifts @ [moves.interpolate(grid, unit, t) for unit in np.eye(grid.size)]))
