@@ -5,7 +5,8 @@ from .files.curves import read_curve, read_curve_history
 from .files.histories import read_rate_history
 from .files.life_tables import read_life_table
 from .files.scenarios import read_scenarios
-from .immunization.hedges import match_nearest
+from .immunization.backtest import backtest
+from .immunization.hedges import hedge_scenarios, match_nearest
 from .immunization.option_adjusted import match_phi
 from .immunization.solver.for_pulp import pulp_solver
 from .immunization.state_claims import immunize_paths
@@ -48,6 +49,7 @@ __all__ = [
     "Vasicek",
     "ZeroCurve",
     "all_paths",
+    "backtest",
     "backward_induction",
     "balances",
     "bdt_lattice",
@@ -58,6 +60,7 @@ __all__ = [
     "default_spread",
     "fixed_risk",
     "goal_program",
+    "hedge_scenarios",
     "ho_lee_lattice",
     "hull_white_lattice",
     "immunize_paths",

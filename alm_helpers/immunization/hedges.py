@@ -92,7 +92,9 @@ def hedge_scenarios(
     shifts, weights = moves.scenarios(grid, changes)
     assets, owed = (scenario_returns(grid, shifts, t) * curve.discount(t) for t in (paid, due))
     risks = curve_exposures(book.owed, book.assets, curve)
-    return book.least_gaps(risks, book.assets.value(assets), owed @ book.owed.to_numpy(), weights, duration=False)
+    return book.least_gaps(
+        risks, book.assets.value(assets), owed @ book.owed.to_numpy(), weights, duration=False
+    )
 
 
 def scenario_returns(grid: Array, shifts: Array, t: Array) -> Array:

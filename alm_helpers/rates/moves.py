@@ -92,7 +92,10 @@ def scenarios(t: Array, changes: Array) -> tuple[Array, Array]:
         last = np.minimum(np.arange(t.size), np.isfinite(past).sum(axis=1)[:, None] - 1)
         past, drift = np.take_along_axis(past, last, 1), np.eye(t.size) - np.eye(t.size)[last[-1]]
         seen = past.T * weights @ past
-        size, jagged = np.trace(seen) / np.trace(model), max(np.vdot(seen, kinks) / np.vdot(model, kinks), 1e-9)
+        size, jagged = (
+            np.trace(seen) / np.trace(model),
+            np.sum(seen * kinks) / np.sum(model * kinks) + 1e-9,
+        )
         covariance = seen + PRIOR * (weights @ weights) * (size * smooth + jagged * model)
         covariance += size * drift @ model @ drift.T
     values, vectors = np.linalg.eigh(covariance)

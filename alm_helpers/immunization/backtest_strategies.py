@@ -1,0 +1,164 @@
+"""The backtest's strategies. Each gives the share of the claims' value to hold in each zero, or None if it cannot."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._checks import Array, finite
+from ..errors import InfeasibleError, InputError
+from ..rates import moves
+from ..rates.curve import ZeroCurve, key_rate_weights
+from .hedges import scenario_returns
+from .hedging_model import STATED, HedgingModel, from_curve, from_history
+from .portfolio import Plan
+from .program import Constraints, Program
+from .solver import solve
+
+FREE_SPEEDS = tuple(np.geomspace(0.01, 5, 100))  # the range of fit_curve
+FIT_YEARS = 20
+
+
+@dataclass(frozen=True)
+class Start:
+    """All that is known at a start date. `t` lists the zeros' maturities, then the claims' times."""
+
+    claims: pd.Series
+    maturities: Array
+    allow_short: bool
+    curve: ZeroCurve
+    t: Array
+    prices: Array
+    owed: Array  # each claim's share of their value
+    history: pd.DataFrame
+    grid: Array
+    changes: Array  # at the maturities of the grid
+    fits: dict[Any, Any]  # kept from one date to the next
+    doubts: list[str]
+
+    def split(self, rows: Any) -> tuple[Array, Array]:
+        """Exposures per unit of value at each t, as those of each zero and those of the claims."""
+        rows = np.asarray(rows)
+        return rows[..., : self.maturities.size], rows[..., self.maturities.size :] @ self.owed
+
+
+def _two_zeros(start: Start, ends: bool) -> Array | None:
+    zeros, duration = start.split(start.t)
+    if zeros.size < 2 or not (start.allow_short or zeros[0] - 1e-12 <= duration <= zeros[-1] + 1e-12):
+        return None
+    long = zeros.size - 1 if ends else np.clip(np.searchsorted(zeros, duration), 1, zeros.size - 1)
+    short, shares = 0 if ends else long - 1, np.zeros(zeros.size)
+    shares[long] = (duration - zeros[short]) / (zeros[long] - zeros[short])
+    shares[short] = 1 - shares[long]
+    return shares
+
+
+def _least_gaps(start: Start, rows: Array, duration: bool = True) -> Array | None:
+    """Minimize Σ |gap in each row|. It is solved as its dual, which has only a constraint for each zero."""
+    if duration and _two_zeros(start, ends=True) is None:
+        return None
+    gaps, targets = start.split(rows / abs(rows).max())
+    matched, values = start.split([np.ones(start.t.size), start.t][: 1 + duration])
+    reward = 1e-7 * duration * (start.maturities / start.maturities[-1]) ** 2  # ties go to the most convex
+    zeros = Constraints("zeros", np.r_[gaps, matched].T, -reward if start.allow_short else -np.inf, -reward)
+    reach = np.r_[np.ones(targets.size), np.full(values.size, np.inf)]
+    return solve(Program(np.r_[targets, values], [zeros], True, (), -reach, reach), "highs").duals
+
+
+def _nearest(start: Start) -> Array | None:
+    dates = np.unique(np.r_[0, start.t])
+    return _least_gaps(start, np.diff(dates)[:, None] * (start.t > dates[:-1, None]))
+
+
+def _scenarios(start: Start, past: bool) -> Array | None:
+    shifts, weights = moves.scenarios(start.grid, start.changes if past else start.changes[:0])
+    return _least_gaps(
+        start, weights[:, None] * scenario_returns(start.grid, shifts, start.t), duration=False
+    )
+
+
+def _goal_program(start: Start, name: str | None, source: str) -> Array | None:
+    """`goal_program` with the day's curve as `curve`, and with no surplus or solvency constraint."""
+    if (found := _model(start, name, source)) is None:
+        return None
+    start.doubts.extend(found.doubts)
+    slopes, targets = start.split(found.model.sensitivities(start.t).to_numpy().T / start.prices)
+    w = np.array(list(found.weights.values()))[:, None] / max(found.weights.values())
+    constraints = [
+        Constraints("budget", np.r_[np.ones(start.maturities.size), 0], 1, 1),
+        Constraints("risk", np.block([[slopes, -w], [-slopes, -w]]), upper=np.r_[targets, -targets]),
+    ]
+    convexity = start.split(found.model.rate_convexity(start.t) / start.prices)[0]
+    lower = np.r_[np.full(convexity.size, -np.inf if start.allow_short else 0), 0]
+    ties = [] if start.allow_short else [np.r_[-convexity, 0]]  # short sales leave convexity with no limit
+    return solve(Program(np.r_[0 * convexity, 1], constraints, False, ties, lower), "highs").x[:-1]
+
+
+def _model(start: Start, name: str | None, source: str) -> HedgingModel | None:
+    if name is None or source == "curve":
+        return from_curve(start.curve, name, start.t[-1], *([FREE_SPEEDS] if name else []))
+    if source == "paper":
+        equal = dict.fromkeys(STATED[name].parameters, 1.0)
+        return HedgingModel(STATED[name], equal, "stated").started_from(start.curve)
+    year = start.history.index[-1].year
+    if (name, year) not in start.fits:  # each year, to the shortest rate of the years before
+        past = start.history.loc[str(year - FIT_YEARS) : str(year - 1)]
+        start.fits[name, year] = None
+        with suppress(InputError):  # no mean reversion, or a rate that CIR cannot have
+            short = past.loc[:, past.columns >= 0.24].bfill(axis=1).iloc[:, 0].dropna()
+            start.fits[name, year] = from_history(short.set_axis(moves.month_numbers(short) / 12), name)
+    return start.fits[name, year] and start.fits[name, year].started_from(start.curve)
+
+
+def own_strategy(label: str, function: Callable[..., Any], start: Start) -> Array | None:
+    """Call a user's strategy, and check its answer."""
+    zeros, curve, history = start.maturities, start.curve, start.history
+    answer = function(start.claims.copy(), curve, history.copy(), zeros.copy())
+    if answer is None:
+        return None
+    what = f"The portfolio of {label!r} on {history.index[-1]:%Y-%m-%d}"
+    answer = answer.holdings if isinstance(answer, Plan) else answer
+    if isinstance(answer, pd.Series | dict):
+        if strays := [time for time in dict(answer) if time not in zeros.tolist()]:
+            raise InputError(f"{what} holds a zero at {strays[0]!r}, which is not among the maturities.")
+        answer = pd.Series(answer).groupby(level=0).sum(skipna=False).reindex(zeros, fill_value=0)
+    if (faces := finite(what, answer)).shape != zeros.shape:
+        raise InputError(f"{what} must give the face value of each of the {zeros.size} zeros.")
+    shares = faces * curve.discount(zeros) / (start.claims @ curve.discount(start.claims.index))
+    if abs(shares.sum() - 1) > 1e-6:
+        raise InputError(f"{what} costs {shares.sum():.7g} times the claims' value; it must cost that value.")
+    if shares.min() < -1e-9 and not start.allow_short:
+        raise InputError(
+            f"{what} sells the {zeros[shares.argmin()]:g}-year zero short; pass allow_short=True."
+        )
+    return shares
+
+
+def attempt(strategy: Callable[[Start], Array | None], start: Start) -> Array:
+    """The strategy's shares, or NaN if it has no portfolio."""
+    with suppress(InfeasibleError):
+        if (shares := strategy(start)) is not None:
+            return shares
+    return np.full(start.maturities.size, np.nan)
+
+
+STRATEGIES: dict[str, Callable[[Start], Array | None]] = {
+    "barbell": partial(_two_zeros, ends=True),
+    "bullet": partial(_two_zeros, ends=False),
+    "key rates": lambda start: _least_gaps(
+        start, start.t * key_rate_weights(start.maturities[start.maturities > 0], start.t)
+    ),
+    "nearest": _nearest,
+    "scenarios": partial(_scenarios, past=True),
+    "model scenarios": partial(_scenarios, past=False),
+    "goal program": partial(_goal_program, name=None, source="curve"),
+    **{
+        f"{name} {source}": partial(_goal_program, name=name, source=source)
+        for name in STATED
+        for source in ("paper", "history", "curve")
+    },
+}
