@@ -3,6 +3,7 @@ from .files.bonds import read_bonds
 from .files.cash_flows import read_cash_flows
 from .files.curves import read_curve, read_curve_history
 from .files.histories import read_rate_history
+from .files.holdings import read_holdings
 from .files.life_tables import read_life_table
 from .files.scenarios import read_scenarios
 from .immunization.backtest import backtest
@@ -79,6 +80,7 @@ __all__ = [
     "read_cash_flows",
     "read_curve",
     "read_curve_history",
+    "read_holdings",
     "read_life_table",
     "read_rate_history",
     "read_scenarios",

@@ -8,11 +8,18 @@ import pandas as pd
 from ._checks import Array, count, finite, years
 from .errors import InputError
 
-DATED = ("valuation_date", "maturity_date", "next_coupon_date", "next_coupon_share", "holidays")
+DATED = (
+    "valuation_date",
+    "maturity_date",
+    "next_coupon_date",
+    "next_coupon_share",
+    "last_coupon_share",
+    "holidays",
+)
 
 
 class Terms(NamedTuple):
-    """An entry a bond. The last five are the columns `DATED`, and `end` is NaT for a bond given in years."""
+    """An entry a bond. The last six are the columns `DATED`, and `end` is NaT for a bond given in years."""
 
     coupon: Array
     maturity: Array
@@ -21,6 +28,7 @@ class Terms(NamedTuple):
     end: Any
     first: Any
     first_share: Array
+    last_share: Array
     holidays: Any
 
 
@@ -41,6 +49,10 @@ def bond_terms(bonds: Any) -> Terms:
         name = bonds.index[coupon.argmax()]
         raise InputError(f"Bond {name!r} has a coupon of {coupon.max():g}, 100% or more; write 5% as 0.05.")
     maturity = years("each bond's maturity", bonds["maturity"], above=0)
+    if maturity.max() > 200:
+        raise InputError(
+            f"A maturity of {maturity.max():g} is well over 150 years; give years, not months or days."
+        )
     frequency = bonds["frequency"].to_numpy() if "frequency" in bonds else np.full(len(bonds), 2)
     if (most := max(count("each bond's frequency", f) for f in set(frequency.tolist()))) > 365:
         raise InputError(f"A frequency of {most} is more than daily; give the number of coupons a year.")
@@ -48,7 +60,7 @@ def bond_terms(bonds: Any) -> Terms:
     if "next_coupon_date" not in bonds and "valuation_date" not in bonds:
         never = np.full(len(bonds), "NaT", "datetime64[D]")
         return Terms(
-            coupon, maturity, frequency.astype(int), never, never, never, coupon, never.astype(object)
+            coupon, maturity, frequency.astype(int), never, never, never, coupon, coupon, never.astype(object)
         )
     if missing := [name for name in DATED if name not in bonds]:
         raise InputError(
@@ -58,8 +70,9 @@ def bond_terms(bonds: Any) -> Terms:
     today, end, first = (pd.DatetimeIndex(bonds[name]).to_numpy("datetime64[D]") for name in DATED[:3])
     if (valued := np.unique(today[~np.isnat(today)])).size > 1:
         raise InputError(f"bonds mixes lists valued on {valued[0]} and {valued[1]}; read them on one date.")
-    share, holidays = bonds["next_coupon_share"].to_numpy(float), bonds["holidays"].to_numpy(object)
-    return Terms(coupon, maturity, frequency.astype(int), today, end, first, share, holidays)
+    next_share, last_share = (bonds[name].to_numpy(float) for name in DATED[3:5])
+    holidays = bonds["holidays"].to_numpy(object)
+    return Terms(coupon, maturity, frequency.astype(int), today, end, first, next_share, last_share, holidays)
 
 
 def bond_prices(bonds: Any) -> Array:

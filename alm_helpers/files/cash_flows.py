@@ -10,8 +10,10 @@ import pandas as pd
 from .._checks import Array, cash_flows, number, warn
 from ..valuation.calendar import date_at
 from . import timing
+from .cells import has, is_missing, matches, shown, words
 from .dates import as_date
-from .table import FileOptions, Table, find_table, has, is_missing, load_sheets, matches, shown, words
+from .options import FileOptions, check_names
+from .table import Table, find_table, load_sheets
 
 _PERIOD = "(time |projection )?periods?|periode|periodo|steps?"
 _UNIT = "(in )?(years?|yrs?|months?|quarters?|weeks?|days?)"
@@ -22,7 +24,7 @@ _AMOUNT = (
     "(amounts?|amt|claims?|payments?|cash flows?|cf|outflows?|outgo|liability|liabilities|benefits?|value|payouts?)"
     "( (usd|eur|gbp))?|betrag|zahlung|montant|importe"
 )
-_SCALED = re.compile(
+SCALED = re.compile(
     r"\b(thousands?|millions?|billions?|000s?|mn|mm|bn|mio|tsd|[km](usd|eur))\b|[$€£(]\s?[km]\b",
     re.IGNORECASE,
 )
@@ -45,6 +47,8 @@ def read_cash_flows(
     dayfirst.
     """
 
+    check_names(column=column, time_column=time_column)
+
     def is_header(headings: list[str]) -> bool:
         return words(time_column) in map(words, headings) if time_column else has(_TIME)(headings)
 
@@ -60,7 +64,7 @@ def read_cash_flows(
         table.notes.append(
             f'The amounts are in column "{table.header[paid]}"; not used: {", ".join(ignored[:12])}.'
         )
-    if scale is None and (unit := _SCALED.search(f"{table.header[paid]} {table.title}".replace("_", " "))):
+    if scale is None and (unit := SCALED.search(f"{table.header[paid]} {table.title}".replace("_", " "))):
         raise table.error(
             f'the amounts seem to be in "{unit[0]}"; pass scale=1000, say, or scale=1 to keep them.'
         )

@@ -9,7 +9,8 @@ import numpy as np
 from .._checks import Array
 from ..valuation.calendar import years_from
 from . import dates
-from .table import Table, is_missing, matches, shown, words
+from .cells import is_missing, matches, shown, words
+from .table import Table
 
 MAX_YEARS = 150
 DATE = "((payment|pay|due|claim|cash flow|observation|value|issue|as of|effective) )?dates?|datum|fecha|as of|due"

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from .._checks import Array, count, finite, number, rate, wrong_type, years
+from .. import _checks
+from .._checks import Array, count, finite, number, rate, term, years
 from ..errors import InputError
 from ..rates.lattices import Lattice
+from ..rates.lattices.lattice import require_lattice
 from .induction import Event, value_events
 from .schedule import DIGITS, accrued_share, coupon_time, coupons_left
 
@@ -30,7 +32,7 @@ class Bond:
 
     def __post_init__(self) -> None:
         rate("coupon", self.coupon, at_least=0)
-        number("maturity", years("maturity", self.maturity, above=0))
+        term("maturity", self.maturity)
         number("face", self.face, above=0)
         count("frequency", self.frequency)
         for name, strikes in (("calls", self.calls), ("puts", self.puts)):
@@ -62,11 +64,7 @@ class Bond:
 
     def value(self, lattice: Lattice, spread: float = 0.0) -> float:
         """The value by backward induction, each option being used when that is best for its owner."""
-        if not isinstance(lattice, Lattice):
-            raise wrong_type(
-                "lattice", lattice, "a lattice; on a curve, use present_value(bond.cash_flows, curve)"
-            )
-        return float(self._values(lattice, rate("spread", spread)))
+        return float(self._values(require_lattice(lattice), _checks.spread("spread", spread)))
 
     @property
     def _times(self) -> Array:
@@ -90,4 +88,4 @@ class Bond:
         final = terms[times[-1]]
         redemption = min(max(self.face, final.get("floor", 0)), final.get("cap", np.inf))
         terms[times[-1]] = {"amount": coupon + redemption}
-        return value_events(lattice, [Event(t, **term) for t, term in terms.items()], spread)
+        return value_events(lattice, [Event(t, **each) for t, each in terms.items()], spread)

@@ -14,7 +14,9 @@ def split(dates: Any) -> tuple[Any, Any]:
     """Each date's month, as a running number, and its day. A month's last day is always 31."""
     dates = np.asarray(dates, "datetime64[D]")
     month = np.searchsorted(_FIRSTS, dates, "right") - 1
-    return month, np.where(dates + DAY == _FIRSTS[month + 1], 31, (dates - _FIRSTS[month]) // DAY + 1)
+    return month, np.where(
+        dates + DAY == _FIRSTS.take(month + 1, mode="clip"), 31, (dates - _FIRSTS[month]) // DAY + 1
+    )
 
 
 def join(month: Any, day: Any) -> Any:

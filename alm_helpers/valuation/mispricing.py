@@ -15,7 +15,8 @@ def far_from_curve(bonds: pd.DataFrame, curve: Curve) -> dict[Any, str]:
     """The reason to doubt each such bond, by name. A list that is dear, or has credit spreads, passes."""
     prices, (bond, times, _, amounts) = bond_prices(bonds), schedule(bonds)
     present = amounts * curve.discount(times)
-    return doubts(bonds.index, prices, np.bincount(bond, present), np.bincount(bond, times * present))
+    values, timed_values = (np.bincount(bond, each).astype(float) for each in (present, times * present))
+    return doubts(bonds.index, prices, values, timed_values)
 
 
 def doubts(names: pd.Index, prices: Array, values: Array, timed_values: Array) -> dict[Any, str]:
@@ -29,8 +30,12 @@ def doubts(names: pd.Index, prices: Array, values: Array, timed_values: Array) -
     while near.any():
         y, x = dear[near], span[near]
         gaps, limit = abs(y / x), 0.03
-        if y.size >= 3:  # in common is a markup on prices or a spread, whichever fits better
-            gaps = min(abs(y - np.median(y)) / x, abs(y / x - np.median(y / x)), key=np.sum)
+        if y.size >= 3:  # in common is a markup, a spread, or the line through the medians of the two halves
+            slopes, long = [0, np.median(y / x)], x > np.median(x)
+            if long.sum() >= 3:
+                rise, run = (np.median(v[long]) - np.median(v[~long]) for v in (y, x))
+                slopes.append(rise / run)
+            gaps = min((abs(y - s * x - np.median(y - s * x)) / x for s in slopes), key=np.sum)
             limit = np.clip(3 * np.sort(gaps)[-3], 0.0075, max(0.03, 6 * np.median(gaps)))
         if gaps.max() <= limit:
             break

@@ -48,6 +48,7 @@ def schedule(bonds: pd.DataFrame) -> tuple[Any, Array, Any, Array]:
     back = ends[bond] - 1 - np.arange(bond.size)
     amounts = (terms.coupon / terms.frequency)[bond]
     amounts[(ends - sizes)[dated]] *= terms.first_share[dated]
+    amounts[ends[dated] - 1] *= terms.last_share[dated]
     amounts[ends - 1] += 1
     times = coupon_time(terms.maturity[bond], terms.frequency[bond], back)
     dates = np.full(bond.size, "NaT", "datetime64[D]")

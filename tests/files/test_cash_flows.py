@@ -145,3 +145,33 @@ def test_a_workbook_with_two_tables_or_a_formula_never_calculated(write_workbook
     assert alm.read_cash_flows(path, sheet="Life").to_dict() == {1: 5}
     with pytest.raises(alm.InputError, match=r'sheet "motor", row 3.*not calculated'):
         alm.read_cash_flows(path, sheet="motor")
+
+
+def test_dated_claims_keep_their_days_apart_and_carry_them(write):
+    flows = alm.read_cash_flows(write("date,amount\n2026-03-31,2\n2026-03-30,1\n"), "2025-12-31")
+    assert flows.tolist() == [1, 2]
+    assert (flows.attrs["valuation_date"], flows.attrs["dates"]) == (
+        "2025-12-31",
+        ("2026-03-30", "2026-03-31"),
+    )
+
+
+def run_off(heading, last, decay=1.0):
+    return f"{heading},amount\n" + "".join(f"{t},{1000 * decay**t:.2f}\n" for t in range(1, last + 1))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [run_off("t", 120), run_off("time", 120, 0.99), run_off("t", 360, 0.9), "Monthly\n" + run_off("t", 24)],
+)
+def test_periods_that_look_like_months_are_asked_about(write, text):
+    with pytest.raises(alm.InputError, match="periods_per_year="):
+        alm.read_cash_flows(write(text))
+    assert alm.read_cash_flows(write(text), periods_per_year=12).index[0] == 1 / 12
+
+
+def test_long_yearly_claims_are_read_and_doubtful_ones_get_a_warning(write):
+    for heading, last, decay in (("year", 120, 1), ("t", 70, 1), ("t", 60, 0.95), ("time", 120, 0.9)):
+        assert alm.read_cash_flows(write(run_off(heading, last, decay))).index[-1] == last
+    with pytest.warns(alm.InputWarning, match="read as years, but 60 periods"):
+        alm.read_cash_flows(write(run_off("t", 60)))

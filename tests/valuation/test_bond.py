@@ -100,3 +100,19 @@ def test_the_value_is_continuous_in_the_call_date(fit, curve, date):
 def test_bad_input_is_named(curve, terms, words):
     with pytest.raises(alm.InputError, match=words):
         alm.Bond(**{"coupon": 0.05, "maturity": 10, **terms}).value(alm.ho_lee_lattice(curve, 10, sigma=0.01))
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: alm.Bond(0.05, 2035), "calendar year"),
+        (lambda: alm.Bond(0.05, "2035-01-15"), "numeric"),
+        (lambda: alm.Bond(0.05, 10).callable_from(2030), "calendar year"),
+        (lambda: alm.Bond(0.05, 10, calls={5: 1.0}), "same units"),
+        (lambda: alm.Bond(0.05, 10, face=1, puts={5: 100}), "same units"),
+        (lambda: alm.Bond(0.05, 10).value(0.04), "lattice"),
+    ],
+)
+def test_wrong_units_and_types_are_refused(call, message):
+    with pytest.raises(alm.InputError, match=message):
+        call()

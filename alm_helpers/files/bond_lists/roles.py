@@ -1,0 +1,45 @@
+"""The headings under which publishers give each column of a bond list, the likeliest first."""
+
+from .layout import NAMING, Roles
+
+_PER_100 = "( (per 100|pct|percent|usd|eur|gbp))?"
+_PRICE = "(price|px|prc)"
+_COUPON = "(annual )?(coupon|cpn|kupon)( rate)?( (pct|percent))?|tcouprt"
+_DUE = "(final )?(maturity|mat|redemption) (date|dt)|tmatdt|(end)?falligkeit|echeance"
+_TERM = "(maturity|matures|term|tenor|redemption)( (in )?(years?|months?))?|years( to maturity)?"
+KEY = f"maturity|{_COUPON}|{_DUE}|{_TERM}"
+
+# Those that begin with t and are not words are CRSP's.
+ROLES: Roles = {
+    **NAMING,
+    "maturity": (_DUE, "maturity|matures", _TERM),
+    "coupon": (_COUPON, "(interest )?rate|zinssatz|nominalzins"),
+    "dirty price": (
+        f"(dirty|full)( {_PRICE})?{_PER_100}|{_PRICE} (dirty|full)|(invoice|gross) price|kurs plus stuckzinsen",
+    ),
+    "ask": (
+        f"(clean )?(ask(ed)?|offer(ed)?|buy)( {_PRICE})?{_PER_100}|{_PRICE} (ask|offer)|tdask|brief(kurs)?",
+    ),
+    "bid": (f"(clean )?(bid|sell)( {_PRICE})?{_PER_100}|{_PRICE} bid|tdbid|geld(kurs)?",),
+    "price": (
+        f"(clean|flat)( {_PRICE})?{_PER_100}|{_PRICE} clean",
+        f"((market|quoted) )?{_PRICE}{_PER_100}|kurs|prix",
+    ),
+    "last": (f"(mid|last|close|closing|end of day|eod)( {_PRICE})?|{_PRICE} (mid|last)|kurs vom.*|tdnomprc",),
+    "accrued": (f"accrued( int(erest)?)?{_PER_100}|acc int|tdaccint|stuckzinsen",),
+    "yield": (
+        "(ask(ed)?|offer) (yield|yld|ytm)",
+        "((gross )?redemption |mid )?(yield|yld)( to maturity)?|ytm|gry|rendite( in)?",
+    ),
+    "frequency": ("((coupon|cpn|payment) )?(frequency|freq)|(coupons|payments) (per|a) year|tnippy",),
+    "day count": ("day count( (convention|basis))?|accrual basis|dcc",),
+    "limit": ("(position )?limit|max(imum)?( (position|holding|face|amount))?",),
+    "type": ("((security|bond|instrument|gilt|coupon|asset) )?(type|kind|category)",),
+    "call date": ("((first|next) )?call (date|dt)|tfcaldt",),
+    "issue date": ("(dated|accrual( start)?|interest accrual) date|tdatdt", "((first|original) )?issue date"),
+    "first coupon": ("first (coupon|cpn|interest|dividend)( payment)?( (date|dt))?|tfcpdt",),
+    "ex dividend date": ("((current|next) )*ex (dividend|div|coupon) date",),
+    "settlement": ("settle(ment)?( date)?",),
+    "date": ("(close of business|cob|price|pricing|quote|trade|valuation|as of) date|as of|caldt", "date"),
+    "currency": ("(market|local|bond) currency", "currency|ccy|crncy|wahrung"),
+}
