@@ -18,14 +18,14 @@ POINTS = (32, 48, 72, 108, 162)
 WANTED, ACCEPTED = 1e-9, 1e-5  # how well the prices from two successive grids agree
 
 
-def _chebyshev(edge: float, scale: float, points: int) -> tuple[Array, Array, Array]:
-    """Points x from 0 outward, their rates scale·sinh(x) up to `edge`, and the matrix of ∂/∂r."""
+def _chebyshev(edge: float, scale: float, points: int) -> tuple[Array, Array, Array, Array]:
+    """Points x from 0 outward, their weights, their rates scale·sinh(x) up to `edge`, and the matrix of ∂/∂r."""
     k = np.arange(points + 1)
     x = np.arcsinh(edge / scale) * np.sin(np.pi * k / (2 * points)) ** 2
     weights = (-1.0) ** k * np.where(k % points, 1, 0.5)
     matrix = weights / weights[:, None] / (x[:, None] - x + np.eye(k.size))
     matrix -= np.diag(matrix.sum(axis=1))
-    return x, scale * np.sinh(x), matrix / (scale * np.cosh(x))[:, None]
+    return x, weights, scale * np.sinh(x), matrix / (scale * np.cosh(x))[:, None]
 
 
 def _edges(r: float, a: float, b: float, sigma: float, p: float, horizon: float) -> list[float]:
@@ -47,21 +47,18 @@ def _discretize(r: float, edges: list[float], scale: float, points: int) -> tupl
     if len(sides) == 1:
         spread, kept = [np.eye(points + 1)], slice(None)
     else:  # |r|ᵖ has a kink at 0, so each side has its own grid; P(0) is the value that joins them smoothly
-        above, below = sides[0][2][0], sides[1][2][0]
+        above, below = sides[0][3][0], sides[1][3][0]
         at_zero = np.r_[above[1:], -below[1:]] / (below[0] - above[0])
-        spread, kept = (
-            [np.vstack([at_zero, half]) for half in np.split(np.eye(2 * points), 2)],
-            slice(1, None),
-        )
+        spread = [np.vstack([at_zero, half]) for half in np.split(np.eye(2 * points), 2)]
+        kept = slice(1, None)
     rates, first, second = [], [], []
-    for (_, grid, slope), values in zip(sides, spread, strict=True):
+    for (_, _, grid, slope), values in zip(sides, spread, strict=True):
         bend = slope @ slope
         bend[-1] = 0  # at the far edge the drift points inward, and diffusion is dropped
         rates.append(grid[kept])
         first.append((slope @ values)[kept])
         second.append((bend @ values)[kept])
-    x, _, slope = sides[r < 0]
-    weights = (-1.0) ** np.arange(x.size) * np.where(np.arange(x.size) % points, 1, 0.5)
+    x, weights, _, slope = sides[r < 0]
     here = BarycentricInterpolator(x, np.eye(x.size), wi=weights)(np.arcsinh(r / scale))
     read = np.array([here, here @ slope, here @ slope @ slope]) @ spread[r < 0]
     return np.concatenate(rates), np.vstack(first), np.vstack(second), read

@@ -71,9 +71,8 @@ class CKLS(ShortRateModel):
     def sensitivities(self, t: ArrayLike) -> pd.DataFrame:
         """∂P(t)/∂θ for r, a, b, σ and p: a row a maturity, a column a parameter."""
         t = self._maturities(t).ravel()
-        return pd.DataFrame(
-            self._derivatives(t)[:, [1, 3, 4, 5, 6]], pd.Index(t, name="time"), list(self._names)
-        )
+        columns = self._derivatives(t)[:, [1, 3, 4, 5, 6]]
+        return pd.DataFrame(columns, pd.Index(t, name="time"), list(self._names))
 
     def rate_convexity(self, t: ArrayLike) -> Array:
         """∂²P(t)/∂r²."""
@@ -111,9 +110,8 @@ class CKLS(ShortRateModel):
         return np.c_[price, slopes[0], (up[0] - 2 * price + down[0]) / h[0] ** 2, slopes[1:].T]
 
     def _simulated_prices(self, sets: list[Array], t: Array, horizon: float) -> Array:
-        return np.exp(
-            _simulated(tuple(map(tuple, sets)), horizon, self.paths, self.steps_per_year, self.seed)(t)
-        )
+        sampling = self.paths, self.steps_per_year, self.seed
+        return np.exp(_simulated(tuple(map(tuple, sets)), horizon, *sampling)(t))
 
 
 @lru_cache(maxsize=32)

@@ -13,7 +13,8 @@ import pandas as pd
 from scipy.optimize import brentq, minimize
 from scipy.special import ive
 
-from .._checks import Array, warn
+from .._checks import Array
+from .._model_checks import doubt_mean
 from ..errors import InputError
 from .history import transitions
 from .model import ShortRateModel
@@ -49,15 +50,6 @@ def _no_reversion(a: float) -> InputError:
         f"The history shows no mean reversion (the speed a comes out at {a:.3g}), so it has no long-run mean. "
         "Use a longer history, one in which rates both rise and fall."
     )
-
-
-def _doubt_mean(a: float, b: float, rates: Array) -> None:
-    """Near a = 0, its bound, the history cannot tell where b lies."""
-    if abs(b - rates.mean()) > max(3 * np.ptp(rates), 0.1):
-        warn(
-            f"The speed a = {a:.3g} is close to its bound of 0, and the long-run mean b = {b:.1%} is far from "
-            "every rate observed. Use a longer history, one in which rates both rise and fall."
-        )
 
 
 def _regress(before: Array, after: Array, dt: Array, weights: Array) -> tuple[float, float, Array]:
@@ -131,7 +123,7 @@ def fit_likelihood(kind: type[ShortRateModel], history: pd.Series, dt: float | N
         raise InputError(
             "The likelihood has no clear maximum: each rate says too little about the next. Use closer dates."
         )
-    _doubt_mean(a, pull / a, before)
+    doubt_mean(a, pull / a, before)
     sigma = np.exp(log_sigma)
     change = np.array([[1, 0, 0], [-pull / a**2, 1 / a, 0], [0, 0, sigma]]) @ axes  # to a, b and σ
     names = ["a", "b", "sigma"]
@@ -156,7 +148,7 @@ def fit_moments(kind: Callable[..., ShortRateModel], history: pd.Series, dt: flo
     p = brentq(tilt, 0, 5, xtol=1e-13)
     if p >= 0.5 and pull < 0:
         raise InputError(NO_POSITIVE_MEAN)
-    _doubt_mean(a, pull / a, before)
+    doubt_mean(a, pull / a, before)
     estimate = np.array([a, pull / a, np.sqrt((residuals**2).sum() / (before ** (2 * p) @ gaps)), p])
 
     def moments(x: Array) -> Array:

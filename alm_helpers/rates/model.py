@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._checks import Array, finite, plausible, prices, warn, years
+from .._checks import Array, finite, prices, years
+from .._model_checks import check_shapes, check_units, doubt_curve_fit
 from ..errors import InputError
 from .curve import Curve, zero_rates
 from .simulation import Stepper, simulate
@@ -39,16 +40,8 @@ class ShortRateModel(ABC):
             floor = 0 if name in self._non_negative else None
             array = finite(f"{type(self).__name__} parameter {name}", value, at_least=floor)
             object.__setattr__(self, name, array.copy() if array.ndim else float(array))
-        self._check_shapes()
-        expected = self.b + (self.r - self.b) * np.exp(-30 * self.a)  # b alone may be large, if a is small
-        level = np.maximum(abs(self.r), abs(expected))
-        swing = 2 * self.sigma * np.minimum(level, 1) ** self._power
-        level, swing = (np.median(each) if each.size > 1 else each.sum() for each in (level, swing))
-        start, end = f"This {type(self).__name__} model has", "write 5% as 0.05, in r, b and sigma alike."
-        plausible(level, f"{start} rates of about {level:.0%}; {end}")
-        plausible(
-            swing, f"{start} yearly swings of {swing:.0%}, so a long price overflows or means little; {end}"
-        )
+        check_shapes(self.parameters)
+        check_units(type(self).__name__, self.r, self.a, self.b, self.sigma, self._power)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -96,7 +89,7 @@ class ShortRateModel(ABC):
             raise InputError(f"Free some of {', '.join(self._names)}, and give at least as many times.")
         floor = 0.0 if self._power >= 0.5 else -1.0
         ranges = {"r": (floor, 1), "a": (0.01, 5), "b": (floor, 1), "sigma": (0, 2), "p": (0, 2)}
-        low, high = np.array([ranges[name] for name in free]).T
+        low, high = bounds = np.array([ranges[name] for name in free]).T
         start, target = (
             np.clip([getattr(self, name) for name in free], low, high),
             -np.log(prices(curve, t, above=0)) / t,
@@ -115,38 +108,13 @@ class ShortRateModel(ABC):
 
         result = least_squares(misses, start, slopes, (low, high), ftol=1e-14, xtol=1e-12)
         if not result.success:
-            raise InputError(
-                "The fit to the curve did not converge; start from other parameters, or free fewer."
-            )
-        ended = np.minimum(result.x - low, high - result.x) < 1e-6
-        doubts = [
-            f"{free[n]} ends on its bound, {round(result.x[n], 4) + 0:g}" for n in np.flatnonzero(ended)
-        ]
-        if (miss := np.sqrt(np.mean(result.fun**2))) > 1e4 * LARGE_MISS:
-            doubts.append(f"it misses the zero rates by {miss:.0f} basis points (root mean square)")
-        if doubts:
-            warn(
-                f"{type(self).__name__} does not fit this curve well: {'; '.join(doubts)}. Its sensitivities may "
-                "mislead; fix a and free only r and b, try another model, or hedge on the curve itself."
-            )
+            raise InputError("The fit did not converge; start from other parameters, or free fewer.")
+        doubt_curve_fit(type(self).__name__, free, result, bounds, LARGE_MISS)
         return replace(self, **dict(zip(free, result.x, strict=True)))
-
-    def _check_shapes(self, t: ArrayLike = 0.0) -> None:
-        values = {**self.parameters, "t": t}
-        try:
-            np.broadcast(*values.values())
-        except ValueError:
-            arrays = ", ".join(
-                f"{name} {np.shape(value)}" for name, value in values.items() if np.ndim(value)
-            )
-            raise InputError(
-                f"These shapes do not broadcast: {arrays}. For a row of prices for each parameter set, "
-                "give the parameters as columns, such as r[:, None]."
-            ) from None
 
     def _maturities(self, t: ArrayLike) -> Array:
         t = years("time", t, limits=True)
-        self._check_shapes(t)
+        check_shapes({**self.parameters, "t": t})
         return t
 
     def _require_one_set(self, purpose: str) -> None:

@@ -66,7 +66,7 @@ def smith_wilson(
         return SmithWilson(ufr, alpha, times, weights, dict(getattr(curve, "attrs", {})))
 
     if alpha is None:
-        low, high = 0.05, 0.05
+        low = high = 0.05
         while high < 1 and not fit(high)._converges():
             low, high = high, high + 0.01
         while high - low > 1e-7:

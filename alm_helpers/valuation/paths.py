@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Array, count
+from .._model_checks import check_reaches
 from ..errors import InputError
-from ..rates.lattices.lattice import Lattice, check_reaches, require_lattice
+from ..rates.lattices.lattice import Lattice, require_lattice
 
 MAX_CELLS = 2**24  # paths × steps, when every path is listed
 MAX_SAMPLED_CELLS = 2**27  # the same when they are sampled: 3 GB, at 24 bytes each
@@ -82,9 +83,8 @@ def all_paths(lattice: Lattice) -> Paths:
         children, chances = lattice.tree.branches(n)
         probabilities = (probabilities[:, None] * chances[nodes[-1]]).ravel()
         nodes.append(children[nodes[-1]].ravel())
-    return _along(
-        lattice, [np.repeat(node, probabilities.size // node.size) for node in nodes], probabilities
-    )
+    nodes = [np.repeat(node, probabilities.size // node.size) for node in nodes]
+    return _along(lattice, nodes, probabilities)
 
 
 def _require_pairs(paths: int, antithetic: bool) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ... import _checks
 from ..._checks import Array
-from ...errors import InputError
+from ..._model_checks import check_reaches
 from ..curve import Curve, Shift, shift_discount
 from .trees import Tree, start
 
@@ -96,18 +96,8 @@ class Lattice:
         check_reaches(self.steps, self.dt, time, what)
 
 
-def check_reaches(steps: int, dt: float, time: float, what: str) -> None:
-    if time > steps * dt + 1e-9:
-        raise InputError(
-            f"{what} runs for {time:g} years, but the lattice ends at {steps * dt:g}; "
-            f"fit it with steps={int(np.ceil(time / dt - 1e-9))}."
-        )
-
-
 def require_lattice(lattice: Any) -> Lattice:
-    return _checks.method(
-        "lattice", lattice, "refit", "a lattice, such as bdt_lattice(curve, 10, short_vol=0.2)"
-    )
+    return _checks.method("lattice", lattice, "refit", "a lattice, such as bdt_lattice fits to a curve")
 
 
 @dataclass(frozen=True)

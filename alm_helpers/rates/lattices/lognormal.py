@@ -30,15 +30,14 @@ def black_karasinski(prices: Array, tree: Tree, spacing: float, dt: float, model
     rows = list(np.empty((len(prices) - 1, len(shape), *prices.shape[1:])))  # one block is cheaper than many
 
     def discount(n: int, level: Any) -> Array:
-        return np.exp(exponent.dot(level), rows[n])
+        return np.exp(exponent.dot(level), out=rows[n])
 
     def price(n: int, state: Array, level: Any) -> tuple[Any, Any]:
         values = state * discount(n, level)
         return total(values), slope(values)
 
-    levels, discounts = _induct(
-        prices, positive_forwards(prices, dt, model) / dt, tree, discount, price, model
-    )
+    forwards = positive_forwards(prices, dt, model) / dt
+    levels, discounts = _induct(prices, forwards, tree, discount, price, model)
     return discounts, lambda n: shape * levels[n]
 
 
@@ -74,16 +73,15 @@ def _induct(
     price: Callable[[int, Array, Any], tuple[Any, Any]],
     model: str,
 ) -> tuple[list[Any], list[Array]]:
-    """Each step's level and discount factors. `price` gives Σ Q·d and its derivative in the level."""
+    """Each step's level and discount factors. `price` gives Σ Q·d and its derivative in the level.
+
+    The ratio of the level to the forward rate changes smoothly, so its trend gives a close start.
+    """
     one, targets = prices.ndim == 1, prices[1:].reshape(len(forwards), -1)
-    tolerances = (
-        SMALL_MISS**2 * targets.shape[1] * targets.min(axis=1) ** 2
-    ).tolist()  # for the sum of squares
+    tolerances = targets.shape[1] * (SMALL_MISS * targets.min(axis=1)) ** 2  # for the sum of squared misses
     targets, forwards = (targets[:, 0], forwards) if one else (targets[:, None], forwards[:, None])
     state, levels, discounts = start(tree, prices), [], []
-    ratio = older = (
-        1.0  # of the level to the forward rate; it changes smoothly, so its trend gives a close start
-    )
+    ratio = older = 1.0
     for n, (target, forward) in enumerate(zip(targets, forwards, strict=True)):
         level = forward * ratio * ratio / older
         for _ in range(ITERATIONS):
