@@ -1,6 +1,7 @@
 """Each public function gets each kind of wrong argument, one at a time, in an otherwise good call."""
 
 import dataclasses
+import functools
 import warnings
 
 import numpy as np
@@ -115,21 +116,36 @@ CALLS = {
     "whole_life_insurance": (alm.whole_life_insurance, LIFE),
     "standard_ultimate_life_table": (alm.standard_ultimate_life_table, {}),
 }
+BOOK = {"claims": pd.Series(100.0, [1.0, 2.0, 3.0]), "surplus": 50, "margin": 0}
+LIMITS = {"times": [1, 2, 3], "bonds": None, "held": None, "liability_spread": 0, "trading_cost": 0}
+PROGRAMS = {
+    "dedicate": {"claims": FLOWS, "curve": CURVE, "time_limit": 60, **LIMITS},
+    "goal_program": {**BOOK, "model": CIR, "weights": None},
+    "max_convexity": {**BOOK, "model": CIR},
+    "match_key_rates": {**BOOK, "curve": CURVE, "keys": [1, 3]},
+    "match_nearest": {**BOOK, "curve": CURVE},
+    "hedge_scenarios": {**BOOK, "curve": CURVE, "history": None},
+    "immunize_paths": {**BOOK, "asset_curve": CURVE, "short_vol": 0.1, "dt": 1},
+}
 
 # Any argument may get these. Some suit it by chance, and then the answer must be finite.
 ANYTHING = [None, "5%", np.nan, np.inf, -1, 0, 0.5, 5, [], [[1, 2], [3, 4]], [1, None], {"a": 1}, 1j]
 ANYTHING += [pd.Timestamp("2027-01-01"), FLOWS, FLOWS.to_frame(), CURVE, CIR, alm.CIR, LATTICE, BOND]
-ANYTHING += [alm.CIR([[0.04], [0.05]], 0.1, 0.05, 0.03)]
+MANY_MODELS = alm.CIR([[0.04], [0.05]], 0.1, 0.05, 0.03)
 
 # These suit no argument of the names beside them.
 WRONG_INDEXES = [[2027, 2028], [202701, 202702], ["1", "2"], pd.to_datetime(["2027-01-01", "2028-01-01"])]
 MISTAKES = {
     "r b sigma rates par_yields ufr by shift shifts h spread coupon mortgage_rate short_rate short_vol yield_vol "
-    "initial_rate guarantee margin reset surrender_charges base_lapse max_lapse refinancing market_spread "
-    "midpoint width alpha loading": [110, -100],
+    "initial_rate guarantee reset surrender_charges base_lapse max_lapse refinancing market_spread "
+    "midpoint width alpha loading liability_spread trading_cost": [110, -100],
     "t times keys years dt last_point maturity start age months payback": [2027],
     "flows inflows claims": [[5, 105], 100, *(FLOWS.set_axis(index) for index in WRONG_INDEXES)],
-    "curve model lattice instrument rule payment prepayment table history": [0.04, "flat", FLOWS.to_frame()],
+    "curve asset_curve model lattice instrument rule payment prepayment table history": [
+        0.04,
+        "flat",
+        FLOWS.to_frame(),
+    ],
     "antithetic control": ["no"],
 }
 
@@ -137,7 +153,7 @@ MISTAKES = {
 def finite(result):
     if dataclasses.is_dataclass(result):
         return all(map(finite, vars(result).values()))
-    if isinstance(result, list):
+    if isinstance(result, list | tuple):
         return all(map(finite, result))
     values = np.asarray(result)
     return values.dtype.kind not in "fc" or np.isfinite(values).all()
@@ -150,16 +166,18 @@ def outcome(function, arguments):
             return "answered" if finite(function(**arguments)) else "not finite"
     except (alm.InputError, alm.InputWarning):
         return "named"
+    except alm.InfeasibleError:
+        return "infeasible"
     except Exception as error:
         return repr(error)[:100]
 
 
-def faults(function, good):
+def faults(function, good, anything):
     for name, right in good.items():
         mistakes = [each for names, values in MISTAKES.items() if name in names.split() for each in values]
         if isinstance(right, list | tuple):
             mistakes = [[each] * len(right) for each in mistakes]
-        for values, allowed in ((ANYTHING, ("named", "answered")), (mistakes, ("named",))):
+        for values, allowed in ((anything, ("named", "answered", "infeasible")), (mistakes, ("named",))):
             for value in values:
                 if (result := outcome(function, {**good, name: value})) not in allowed:
                     yield f"{name}={repr(value)[:40]!r}: {result}"
@@ -168,7 +186,14 @@ def faults(function, good):
 @pytest.mark.parametrize("name", CALLS)
 def test_a_wrong_argument_is_named(name):
     assert outcome(*CALLS[name]) == "answered"
-    assert not (found := list(faults(*CALLS[name]))), "\n".join(found)
+    assert not (found := list(faults(*CALLS[name], [*ANYTHING, MANY_MODELS]))), "\n".join(found)
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_a_wrong_argument_to_a_program_is_named(name):
+    program = functools.partial(getattr(alm, name), solver="highs")
+    assert outcome(program, PROGRAMS[name]) == "answered"
+    assert not (found := list(faults(program, PROGRAMS[name], ANYTHING))), "\n".join(found)
 
 
 def test_no_public_name_is_left_out():
