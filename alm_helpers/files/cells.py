@@ -10,6 +10,7 @@ from . import dates, numerals
 
 Cell = str | float | dt.date  # "" when empty
 EPOCH = dt.date(1899, 12, 30)  # day 0 of a spreadsheet, unless it counts from 1904
+_ERAS = {"S": 1925, "H": 1988, "R": 2018}
 
 
 class Percent(float):
@@ -69,6 +70,8 @@ def date_readings(cell: Cell, future: bool, epoch: dt.date) -> dict[bool, dt.dat
     text = shown(cell)
     if re.fullmatch(r"[1-9]\d{4}(\.\d+)?", text):  # a spreadsheet's day number
         cell = epoch + dt.timedelta(int(float(text)))
+    if era := re.fullmatch(r"([SHR])(\d\d?)\.(\d\d?)\.(\d\d?)", text):  # Japan's calendar
+        text = f"{_ERAS[era[1]] + int(era[2])}-{era[3]}-{era[4]}"
     if isinstance(cell, dt.date):
         return {True: cell, False: cell}
     return dates.readings(re.sub(r"^((?:19|20)\d\d)(\d\d)$", r"\1-\2", text), future)

@@ -98,9 +98,9 @@ def _doubt_slips(table: Table, rates: pd.DataFrame) -> None:
     before, after = values[1:-1] - values[:-2], values[1:-1] - values[2:]
     leaps = np.nan_to_num(np.minimum(abs(before), abs(after)) * (before * after > 0))
     beside = np.maximum(np.pad(leaps[:, 1:], ((0, 0), (0, 1))), np.pad(leaps[:, :-1], ((0, 0), (1, 0))))
-    if (
-        slips := np.argwhere((leaps > 0.025) & (leaps > 8 * beside) & (leaps > 2 * abs(before - after)))
-    ).size:
+    usual = np.median(abs(before[np.isfinite(before)])) if leaps.any() else 0
+    alone = (leaps > 8 * beside) & (leaps > 2 * abs(before - after))
+    if (slips := np.argwhere(alone & (leaps > max(0.025, 20 * usual)))).size:
         row, column = slips[0]
         day, (previous, value, following) = rates.index[row + 1], values[row : row + 3, column]
         doubt = (
@@ -119,7 +119,8 @@ def _request(
     check_choice("units", convention.units, ["percent", "decimal"])
     check_choice("maturity_unit", unit, list(UNITS))
     check_names(column=column, currency=currency)
-    return Request(convention, None if column is None else str(column), currency, unit, one_curve)
+    column, currency = (None if name is None else str(name) for name in (column, currency))
+    return Request(convention, column, currency, unit, one_curve)
 
 
 def _pick_date(table: Table, values: pd.DataFrame, day: dt.date | None) -> dt.date | None:

@@ -1,6 +1,7 @@
 """What a column's heading says about a rate: its maturity, however spelt, and the curve that it belongs to."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -72,14 +73,17 @@ _A_YEAR = {
 }
 _TENOR = re.compile(rf"(\d+(?:[.,]\d+)?)[ _-]*({'|'.join(_A_YEAR)})(?![^\W\d_])(?:0\b)?")
 _UNIT_FIRST = re.compile(r"(?<![^\W_])(y|m|years?|months?)[ _]?(\d+)$")
-_BARE = re.compile(r"(\D*?)[ _.]?(\d+(?:[.,]\d+)?)")
+_BARE = re.compile(r"(\D*?)[ _.]?(\d+(?:[.,]\d+)?(?:e[-+]?\d\d?)?)")
 _FILLER = r"\b([xy]|bills?|notes?|bonds?|t|rates?|yields?|maturity|of|percent|pct)\b"
-OTHER_RATES = re.compile(r"\b(forwards?|fwds?|spreads?|inflation|indexed|breakeven|flags?|beta|tau)\b")
+_OTHER_RATES = re.compile(r"\b(forwards?|fwds?|spreads?|inflation|indexed|breakeven|flags?|beta|tau)\b")
 
 
 @lru_cache(maxsize=4096)
 def read_heading(text: str) -> Heading | None:
     """The maturity in "10Y", "Y3M", "120 m", "SVENY10", "Zero-coupon yield – 2 yrs" or "r12"; else None."""
+    text = unicodedata.normalize("NFKC", text)
+    if re.search(r"(?i)\d[my] ?\d+y|\dm ?\d+m", text):  # a forward rate, such as 5y5y
+        return None
     if years := timing.tenor(text):
         return Heading(years)
     if ecb := _ECB.search(text.upper()):
@@ -91,10 +95,9 @@ def read_heading(text: str) -> Heading | None:
             return Heading(
                 int(code["n"].replace("X", "0")) / a_year, code.groupdict().get("curve", ""), convention
             )
-    text = (
-        re.sub(r"\s*(\(%\)|%)$", "", text.lower()) if text[-2:-1].isspace() or "(" in text else text.lower()
-    )
-    if OTHER_RATES.search(words(re.sub(r"\d", " ", text))) or re.match(r"sven|dfii|t\d+yi", text):
+    text = re.sub(r"\s*\(%\)$", "", text.lower())
+    text = re.sub(r"(\d+)y(\d+)m", lambda both: f"{12 * int(both[1]) + int(both[2])}m", text)
+    if _OTHER_RATES.search(words(re.sub(r"\d", " ", text))) or re.match(r"sven|dfii|t\d+yi", text):
         return None
     if len(tenors := list(_TENOR.finditer(text))) > 1:  # a spread, or a forward rate
         return None

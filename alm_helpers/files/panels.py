@@ -22,21 +22,21 @@ _FRED = re.compile(
     r"D?GS\d+(MO)?|D?TB\d+\w*|FEDFUNDS|DFF|EFFR|SOFR|RIF\w+\.\w+|I[RN]\w{8,}[AMQ]\d+N|.*\((YC|FM|EST|IRS)\..*\)",
     re.IGNORECASE,
 )
-# Layouts that do not state their convention, by the words of their title and header.
+# Layouts that do not state their convention: words of the title, headings, and the publisher's habit.
+_ZERO, _PAR = Convention("zero", "continuous", "percent"), Convention("par", "semiannual", "percent")
 _HABITS = {
     "Japan's Ministry of Finance": (
-        r"interest rate (\w+ \d{4} )?unit date 1y 2y|国債金利情報",
-        Convention("par", "semiannual", "percent"),
+        r"interest rate (\w+ \d{4} )?unit|unit interest rate|国債金利情報",
+        ["1y|1年"],
+        _PAR,
     ),
-    "the European Central Bank": (
-        r"(.* )?time period( y\d+[my])+$",
-        Convention("zero", "continuous", "percent"),
+    "the European Central Bank": ("", ["time period", r"y\d+[my]"], _ZERO),
+    "the Bank of England": (r"\buk (\w+ ){0,3}spot curve", ["years|months"], _ZERO),
+    "the Swiss National Bank": (
+        r"cube id (rendobli|rendeidueb)[dm]\b",
+        [],
+        Convention("zero", None, "percent"),
     ),
-    "the Bank of England": (
-        r"uk .*spot curve.* (years|months) \d",
-        Convention("zero", "continuous", "percent"),
-    ),
-    "the Swiss National Bank": (r"cube id (rendobli|rendeidueb)[dm] ", Convention("zero", None, "percent")),
 }
 
 
@@ -53,9 +53,8 @@ def published_unit(table: Table) -> str | None:
 
 def habit(table: Table) -> tuple[str, Convention]:
     """The publisher whose layout this is, if any, and how it quotes its curves."""
-    text = words(" ".join([table.title, *table.header]))
-    for publisher, (pattern, convention) in _HABITS.items():
-        if re.match(pattern, text):
+    for publisher, (title, headings, convention) in _HABITS.items():
+        if re.search(title, words(table.title)) and all(map(table.find, headings)):
             return publisher, convention
     return ("the US Treasury", Convention("par")) if is_treasury(table) else ("", Convention())
 

@@ -15,7 +15,7 @@ from ..errors import InputError
 from . import eiopa, panels, timing
 from .cells import has, is_date, shown, words
 from .maturities import UNITS, Convention, Heading, named_kind, read_headings, stated, unit_of
-from .options import FileOptions
+from .options import FileOptions, check_choice
 from .sheets import Sheet
 from .table import Table, find_table, load_sheets, only_table
 
@@ -23,7 +23,7 @@ T = TypeVar("T")
 MATURITY = f"{panels.TERM}|years?|months?"
 _RATE = (
     "((zero|spot|par|interest|coupon|annual) )*(rates?|yields?|spot|zero|par|zins|zinssatz|taux)( (pct|percent))?"
-    "|discount( factors?)?|df"
+    "|discount( factors?)?|df|obs value"
 )
 _USUAL_SHEETS = r"RFR_spot_no_VA|4\. (\w+ )?spot curve"  # EIOPA's and the Bank of England's
 _FORWARD = re.compile(r"\b(forwards?|fwds?)\b")
@@ -136,8 +136,9 @@ def _one_curve(table: Table, headings: dict[int, Heading], request: Request) -> 
         raise table.error(
             f'there are several curves, {_listed(names)}; pass column="…" with one of these names.'
         )
+    dated = [table.date_column, *table.find(panels.DATED)]
     chosen = {n: heading for n, heading in curves[names[0]].items() if heading.maturity > 0}
-    if others := [table.header[n] for n in headings if n not in curves[names[0]]]:
+    if others := [table.header[n] for n in table.numeric_columns([*curves[names[0]], *dated])]:
         table.notes.append(f"Not part of the curve: {', '.join(others[:6])}{', …' * (len(others) > 6)}.")
     if not chosen:
         raise table.error("there are no rates; check the download.")
@@ -164,9 +165,7 @@ def _read_wide(table: Table, headings: dict[int, Heading], request: Request, uni
     ):
         table.notes.append(f"The file does not say how it is quoted; its layout is that of {publisher}.")
     convention = completed
-    plain = request.one_curve and all(
-        timing.tenor(table.header[n]) or "_" in table.header[n] for n in columns
-    )
+    plain = request.one_curve and (first.curve == "SR" or all(timing.tenor(table.header[n]) for n in columns))
     _ask_convention(questions, convention, request, plain)
 
     times = np.array([heading.maturity for heading in chosen.values()])
@@ -213,6 +212,11 @@ def _read_long(table: Table, request: Request) -> Quotes:
     dated = table.find(f"{timing.DATE}|time period")
     others = table.numeric_columns(skip=[key, *dated])
     wanted = request.column or request.currency
+    if request.currency and (labels := table.find("currency|ccy")):
+        codes = [shown(cell).upper() for cell in table.cells(labels[0])]
+        check_choice("currency", request.currency.upper(), sorted(set(codes)))
+        table.keep([code == request.currency.upper() for code in codes])
+        wanted = request.column
     across = [] if wanted or dated else [n for n in others if is_date(table.header[n])]
     kind = request.convention.kind
     named = [

@@ -1,6 +1,7 @@
 """A user's own moves of the curve."""
 
 import re
+import unicodedata
 from pathlib import Path
 from typing import Unpack
 
@@ -63,6 +64,8 @@ def read_scenarios(
     if scenarios.isna().any(axis=None):
         table.notes.append("A scenario's moves are linear between its own maturities, and level beyond them.")
         scenarios = scenarios.interpolate("index", axis=1, limit_direction="both")
+    if table.sheet.guessed_encoding:
+        table.notes.append('The text is read as Windows-1252; if the names look wrong, pass encoding="…".')
     scenarios = scenarios.rename_axis(index="scenario", columns="maturity")
     scenarios.attrs["notes"] = table.notes
     return scenarios
@@ -90,7 +93,7 @@ def _drop_notes(table: Table) -> None:
 def _layout(table: Table, unit: str | None, questions: Questions) -> tuple[list[int], np.ndarray, Array]:
     """The columns of moves; and each move's scenario and maturity, as arrays with a row a column."""
     across, first = read_headings(table.header), table.rows[0][1]
-    keys = [n for n in table.find(MATURITY) if _is_maturity(first[n])]
+    keys = [n for n in table.find(MATURITY) if any(map(_is_maturity, table.cells(n)))]
     if not table.header[0] and _is_maturity(first[0]) and not (across and is_number(first[0])):
         keys = [0]
     if keys:
@@ -136,6 +139,8 @@ def _filled(table: Table, skip: list[int | None]) -> list[int]:
     columns = [n for n in range(len(table.header)) if n not in skip and any(map(_is_move, table.cells(n)))]
     if unnamed := [n for n in columns if not table.header[n]]:
         raise table.error(f"column {unnamed[0] + 1} has no heading; give it one.")
+    if idle := [name for n, name in enumerate(table.header) if name and n not in skip and n not in columns]:
+        table.notes.append(f"These columns hold no moves: {', '.join(idle)}.")
     return columns
 
 
@@ -145,7 +150,11 @@ def _names(table: Table, column: int | None) -> np.ndarray:
     table.require(
         [cell != "" for cell in table.cells(column)], column, "is no name for a scenario; give it one."
     )
-    return np.array([[shown(cell) for cell in table.cells(column)]])
+    names, spellings = (
+        [unicodedata.normalize("NFC", shown(cell)) for cell in table.cells(column)],
+        dict[str, str](),
+    )
+    return np.array([[spellings.setdefault(name.casefold(), name) for name in names]])
 
 
 def _said(text: str) -> str | None:

@@ -117,6 +117,8 @@ def _delimited(text: str, name: str) -> Sheet:
         delimiter, text = declared[1], "\n" + text[declared.end() :]
     else:
         delimiter = max("\t;|,", key=regularity)
+        if not regularity(delimiter):  # columns lined up with spaces
+            delimiter, text = " ", re.sub(r"(?m)(?<! ) +$", "", text)
     lines, rows, start = reader(re.sub(r'" +(?=[,;\t|\n])', '"', text), delimiter, strict=True), [], 1
     try:
         for line in lines:

@@ -29,6 +29,9 @@ from .options import FileOptions, check_choice, check_names, check_options
 from .sheets import Sheet, load
 
 HEADER_ROWS = 100  # the header is looked for this far down
+_UNIT = re.compile(
+    r"(?i)(in )?(%( ?p\.? ?a\.?)?|per ?cent|bps?|basis points|decimals?|years|months|days|[$€£]|USD|EUR|GBP|)"
+)
 _TOTAL = re.compile(
     r"((grand|sub) ?)?(totals?|totaal|totale|sum|summe|gesamt)( (of|for|all|claims|amount|paid|\d+)\b.*)?"
 )
@@ -283,12 +286,30 @@ def find_table(
         ]
         # A line such as "Date, 2025-12-31" above the header looks like one; a real header holds no values.
         plain = [n for n in starts if not any(map(is_data, sheet.rows[n][1]))]
-        over_data = [n for n in plain if any(is_data(c) for _, row in sheet.rows[n + 1 : n + 2] for c in row)]
+        below = {n: [row for _, row in sheet.rows[n + 1 : n + 3] if not _is_units(row)] for n in plain}
+        over_data = [n for n in plain if below[n] and any(map(is_data, below[n][0]))]
         if starts:
-            tables.append(table_at(sheet, (over_data or plain or starts)[0], options))
+            tables.append(_with_units(table_at(sheet, (over_data or plain or starts)[0], options)))
     if not tables:
-        raise InputError(f"{sheets[0].place}: found no header; add a row that names the columns, {expected}.")
+        recode = ' If it has one in another script, pass encoding="…".' * sheets[0].guessed_encoding
+        raise InputError(
+            f"{sheets[0].place}: found no header; add a row that names the columns, {expected}.{recode}"
+        )
     return only_table(tables)
+
+
+def _is_units(row: list[Cell]) -> bool:
+    return all(_UNIT.fullmatch(shown(cell).strip("()[] -")) for cell in row)
+
+
+def _with_units(table: Table) -> Table:
+    """A row of units under the header joins the headings, in brackets."""
+    if table.rows and _is_units(table.rows[0][1]):
+        units = (shown(cell).strip("()[] -") for cell in table.rows.pop(0)[1])
+        table.header = [
+            f"{name} ({unit})" if unit else name for name, unit in zip(table.header, units, strict=False)
+        ]
+    return table
 
 
 def only_table(tables: list[Table]) -> Table:

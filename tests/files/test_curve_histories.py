@@ -91,6 +91,21 @@ LAYOUTS = {
     ),
     "H.15": (wide(H15, missing="ND", lead=",7"), {}, PAR),
     "Japan": (wide("Interest Rate,,,(Unit : %)\nDate,1Y,2Y,10Y", ["2021/3/1", "2021/4/1"], "-"), {}, PAR),
+    "Japan, in Japanese": (
+        wide("国債金利情報,,,(単位 : %)\n基準日,1年,2年,10年", ["R3.3.1", "R3.4.1"], "-"),
+        {},
+        PAR,
+    ),
+    "spaces": (
+        wide("  date   5y5y   1y   2y   10y ", missing="NA", sep="   ", lead=" 4", divisor=100),
+        ZERO,
+        CONTINUOUS,
+    ),
+    "a column of currencies": (
+        long("date,currency,maturity,par (%)", "{0},JPY,{1},{2}\n{0},USD,{1},5", YEARS),
+        {"currency": "JPY"},
+        PAR,
+    ),
     "euro": (wide("TIME_PERIOD,Y1Y,Y2Y,Y10Y"), {}, CONTINUOUS),
     "ECB": (
         long(

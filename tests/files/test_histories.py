@@ -21,6 +21,7 @@ YEAR,MONTH,Repo,91-Day Tbill
         ("observation_date,XYZ\n1999-11-01,0.72\n1999-12-01,0.15\n2000-01-01,\n2000-02-01,0.19\n", None),
         ("Date,1 Mo,3 Mo,1 Yr\n02/01/00,5,0.19,5\n12/01/99,5,0.15,5\n11/01/99,5,0.72,5\n", "3 mo"),
         ("KEY,TIME_PERIOD,OBS_VALUE\nFM.M,1999-11,0.72\nFM.M,1999-12,0.15\nFM.M,2000-02,0.19\n", None),
+        ("TIME_PERIOD,OBS_VALUE,DECIMALS\n199911,0.72,2\n199912,0.15,2\n200002,0.19,2\n", None),
         ("Datum;Zins (%)\n01.11.1999;0,72\n01.12.1999;0,15\n01.02.2000;0,19\n", None),
         ("date,rate\n2000-02-01,0.0019\n1999-11-01,0.0072\n1999-12-01,0.0015\n1999-12-01,0.0015\n", None),
         (KENYA, "91-Day Tbill"),

@@ -20,6 +20,8 @@ MOVES = [[0.01, 0.01], [-0.005, 0.0025]]
         "tenor,up (%),twist (bp)\n10Y,1,25\n1Y,1,-50\n",
         "maturity,up 100bp,twist 50bp\n1,0.01,-0.005\n10,0.01,0.0025\n",
         "months,up 10y,twist 2y\n12,100,-50\n120,100,25\n",
+        "maturity,up,twist\n(years),(bp),%\n1,100,-0.5\n10,100,0.25\n",
+        "name,term,move (%)\nup,1,1\nUP,10,1\ntwist,1,-0.5\ntwist,10,0.25\n",
         "maturity,up,twist\n12,100,-50\n120,100,25\n",
         "maturity,1,10\nup,100,100\ntwist,-50,25\n",
         "scenario,maturity,shift_bp\nup,1,100\ntwist,1,-50\ntwist,10,25\n",
