@@ -93,9 +93,13 @@ def headline(test: Backtest) -> str:
     text = f"Over {period}, {text}."
     if best["no portfolio"]:
         text += f" It had no portfolio on {best['no portfolio']:,.0f} of those dates."
-    if BASELINE in summary.index and best["worst"] < min(summary.loc[BASELINE, "worst"], 0):
-        losses = -BP * best["worst"], -BP * summary.loc[BASELINE, "worst"]
-        text += " Its worst loss was the larger: {:,.1f} basis points against {:,.1f}.".format(*losses)
+    if BASELINE in summary.index:
+        both = test.errors[[best.name, BASELINE]].dropna()
+        if len(both) < len(dates):
+            text += f" The comparison covers the {len(both):,} dates on which both had a portfolio."
+        own, other = -BP * both.min()
+        if own > other + 0.05 and other > 0:
+            text += f" Its worst loss was the larger: {own:,.1f} basis points against {other:,.1f}."
     return text
 
 
@@ -110,13 +114,13 @@ def _body(test: Backtest, notes: list[str]) -> str:
         _summary(test.summary),
         f"<p>An error is assets less claims after {held}, in basis points (bp) of the claims' value at the start. "
         "The ratio compares root mean squares on the dates when both had a portfolio. Turnover is the share of "
-        "the portfolio that is sold from one holding period to the next.</p>",
+        "value that moves between maturities from one holding period to the next.</p>",
     ]
     if (errors := BP * test.errors.dropna(axis=1, how="all")).size:
         holdings = test.holdings.mean().unstack().loc[errors.columns].rename_axis(index=None, columns="years")
         parts += [
             "<h2>Errors through time</h2>",
-            picture(_through_time(errors), "Each strategy's error at each start date, on one scale"),
+            picture(_through_time(errors), "Each strategy's error at each start date"),
             "<h2>The worst periods</h2>",
             _worst(errors),
             "<h2>What they held</h2>",
@@ -171,12 +175,17 @@ def _ratios(summary: pd.DataFrame) -> bytes:
 
 def _through_time(errors: pd.DataFrame) -> bytes:
     figure = Figure(figsize=(6.4, 0.6 + 1.15 * errors.shape[1]), layout="constrained")
-    panels = figure.subplots(errors.shape[1], sharex=True, sharey=True, squeeze=False)[:, 0]
+    panels = figure.subplots(errors.shape[1], sharex=True, squeeze=False)[:, 0]
+    reach = errors.abs().max().clip(lower=0.1)
+    close = reach <= 5 * reach.get(BASELINE, reach.min())  # a far worse strategy would flatten the others
     for ax, (name, column) in zip(panels, errors.items(), strict=True):
-        ax.bar(errors.index, column, 31, color=np.where(column < 0, COLOURS[1], COLOURS[0]))
+        limit = 1.05 * reach[close == close[name]].max()
+        ax.set_ylim(-limit, limit)
+        ax.bar(errors.index, column, 31, color=np.where(column < 0, COLOURS[1], COLOURS[0]), snap=False)
         for day in errors.index[column.isna()]:
             ax.axvspan(day - pd.Timedelta(days=16), day + pd.Timedelta(days=16), color="#ddd", linewidth=0)
-        ax.set_title(fill(str(name), 45, max_lines=1) + " (grey: no portfolio)" * column.hasnans)
+        remarks = " (wider scale)" * (not close[name]) + " (grey: no portfolio)" * column.hasnans
+        ax.set_title(fill(str(name), 30, max_lines=1) + remarks)
     panels[-1].xaxis.set_major_locator(ticks := AutoDateLocator(minticks=3, maxticks=7))
     panels[-1].xaxis.set_major_formatter(ConciseDateFormatter(ticks))
     panels[-1].set_xlabel("start date")
