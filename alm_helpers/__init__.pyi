@@ -1,3 +1,4 @@
+from .book.immunize import immunize
 from .errors import InfeasibleError, InputError, InputWarning, SolverError
 from .files.bonds import read_bonds
 from .files.cash_flows import read_cash_flows
@@ -64,6 +65,7 @@ __all__ = [
     "hedge_scenarios",
     "ho_lee_lattice",
     "hull_white_lattice",
+    "immunize",
     "immunize_paths",
     "key_rate_durations",
     "life_annuity",

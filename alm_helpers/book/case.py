@@ -1,57 +1,111 @@
-"""A reader's own book: its files read, and every gap filled with a default that is put on record."""
+"""A reader's own book: its inputs read, and every gap filled with a default that is put on record."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._checks import number
+from .. import _checks
+from .._checks import cash_flows, number
 from ..errors import InputError
-from ..files.bonds import read_bonds
 from ..files.cash_flows import read_cash_flows
-from ..files.curves import read_curve
+from ..files.dates import as_date
 from ..files.histories import read_rate_history
-from ..rates.affine import CIR, Vasicek
-from ..rates.curve import Curve, zero_rates
+from ..files.scenarios import read_scenarios
+from ..immunization.assets import Assets, choose_assets
+from ..rates.curve import Curve, key_rate_weights
 from ..rates.model import ShortRateModel
-from ..report.locations import DATA
-from ..valuation.fixed import present_value
+from ..valuation.fixed import FixedRisk, fixed_risk, present_value
+from .market import extrapolated, fitted_model, observed_curves
+from .record import Record
+from .universe import bonds_and_holdings, market_value
 
 MAX_DATES = 5_000
 SURPLUS_SHARE = 0.05
 KEYS = (1, 2, 5, 10, 20, 30, 50)
-MODELS: dict[str, Any] = {"cir": CIR, "vasicek": Vasicek}
-
-
-class FileError(InputError):
-    """An input error, with the `role` of the file at fault: claims, curve, bonds or history."""
-
-    role = ""
 
 
 @dataclass(frozen=True)
 class Case:
-    """All that the strategies need. `shocks` is one standard deviation of each model parameter."""
+    """All that the strategies need. `shocks` is one standard deviation of each model parameter.
+
+    `last_point` is where the observed curve ends. `held` is today's face value of each asset. `left_out` gives the
+    reason for each listed bond that is not among `bonds`. `curves` are the curves observed up to today.
+    """
 
     claims: pd.Series
     curve: Curve
     bonds: pd.DataFrame | None
     model: ShortRateModel
     shocks: dict[str, float]
-    keys: list[int]
+    keys: list[Any]
     surplus: float
     margin: float
     assumptions: pd.DataFrame
+    weights: dict[str, float] = field(default_factory=dict)
+    spread: float = 0.0
+    last_point: float | None = None
+    held: pd.Series | None = None
+    left_out: dict[Any, str] = field(default_factory=dict)
+    curves: pd.DataFrame | None = None
+    scenarios: pd.DataFrame | None = None
+
+    @cached_property
+    def owed(self) -> pd.Series:
+        """The claims less the spread: their value on the curve is that of the liabilities."""
+        return self.claims * np.exp(-self.spread * self.claims.index.to_numpy())
+
+    @cached_property
+    def liability(self) -> FixedRisk:
+        """The value and risk of the claims."""
+        return fixed_risk(self.owed, self.curve, self.keys)
+
+    @property
+    def budget(self) -> float:
+        """What may be spent, trading costs included."""
+        return self.liability.value + self.surplus
+
+    @property
+    def money(self) -> str:
+        """The format for amounts in a book of this size."""
+        return (
+            ",.0f" if self.liability.value >= 100_000 else ",.2f" if self.liability.value >= 100 else ",.4f"
+        )
+
+    @property
+    def small_money(self) -> str:
+        """The format for the value of a basis point."""
+        return ",.0f" if self.liability.value >= 1e6 else ",.2f" if self.liability.value >= 1e3 else ".6f"
+
+    @property
+    def zeros(self) -> Any:
+        """The maturities on offer where there is no list of bonds. The zero at time 0 is cash."""
+        return np.r_[0, self.claims.index] if self.bonds is None else None
+
+    @cached_property
+    def assets(self) -> Assets:
+        """What may be held."""
+        return choose_assets(self.claims, self.curve, self.zeros, self.bonds)
+
+    @property
+    def last_payment(self) -> float:
+        """The time of the last payment that can be bought."""
+        return float(self.assets.times[self.assets.flows @ (self.assets.limits > 0) != 0].max())
+
+    @property
+    def today(self) -> str | None:
+        """The valuation date, if the claims or the bonds were given by date."""
+        dated = [each.attrs.get("valuation_date") for each in (self.claims, self.bonds) if each is not None]
+        return next(filter(None, dated), None)
 
 
 def load_case(
-    claims_file: str,
-    curve_file: str | None = None,
-    bonds_file: str | None = None,
-    history_file: str | None = None,
+    claims_file: Any,
+    curve_file: Any = None,
+    bonds_file: Any = None,
+    history_file: Any = None,
     surplus: float | None = None,
     margin: float | None = None,
     valuation_date: str | None = None,
@@ -59,115 +113,104 @@ def load_case(
     file_options: dict[str, dict[str, Any]] | None = None,
 ) -> Case:
     """Read the files. `file_options` holds each reader's options under "claims", "curve", "bonds" or "history"."""
-    record: list[tuple[str, str, str]] = []
+    inputs = claims_file, curve_file, bonds_file, history_file
+    return assemble(Record(file_options or {}), *inputs, surplus, margin, valuation_date, model)
 
-    def read(role: str, reader: Callable[..., Any], path: Any, source: str = "given", **fixed: Any) -> Any:
-        try:
-            result = reader(path, **fixed, **(file_options or {}).get(role, {}))
-        except InputError as cause:
-            error = FileError(str(cause))
-            error.role = role
-            raise error from None
-        record.append(
-            (role, "example" if source == "given" and DATA in Path(path).parents else source, Path(path).name)
-        )
-        record.extend((role, "as read", note) for note in result.attrs["notes"])
-        return result
 
-    if model not in (None, *MODELS):
-        raise InputError(f'model is {model!r}; choose "cir" or "vasicek".')
-    curve = read("curve", read_curve, curve_file) if curve_file else None
-    if valuation_date is None and curve and curve.attrs["date"]:
-        valuation_date = str(curve.attrs["date"])
-        record.append(("valuation date", "default", f"{valuation_date}, the date of the curve"))
-    elif valuation_date is not None:
-        record.append(("valuation date", "given", str(valuation_date)))
-    claims = read("claims", read_cash_flows, claims_file, valuation_date=valuation_date)
-    if len(claims) > MAX_DATES:
-        raise InputError(
-            f"The claims fall on {len(claims):,} dates, over the limit of {MAX_DATES:,}; add them up by month."
-        )
-    bonds = read("bonds", read_bonds, bonds_file, valuation_date=valuation_date) if bonds_file else None
-    if bonds is None:
-        record.append(
-            ("bonds", "default", "Zero-coupon bonds on the claims' dates, priced on the curve, and cash.")
-        )
-    history = read("history", read_rate_history, history_file) if history_file else None
-    if curve is None and history is None:
-        curve = read("curve", read_curve, DATA / "market" / "us_treasury_curve.csv", "default")
-
+def assemble(
+    record: Record,
+    claims: Any,
+    curve: Any,
+    bonds: Any,
+    history: Any,
+    surplus: float | None,
+    margin: float | None,
+    valuation_date: Any,
+    model: str | None,
+    *,
+    holdings: Any = None,
+    curves: Any = None,
+    scenarios: Any = None,
+    keys: Any = None,
+    spread: float | None = None,
+    ufr: float | None = None,
+    alpha: float | None = None,
+    last_point: float | None = None,
+    keep_far_bonds: bool = False,
+) -> Case:
+    """The case that the arguments of `immunize` describe."""
+    today = None if valuation_date is None else as_date("valuation_date", valuation_date)
+    history = record.read("history", read_rate_history, history)
+    curve, curves, today = observed_curves(record, curve, curves, today, needed=history is None)
+    claims = _claims(record, claims, today)
     horizon = max(claims.index[-1], 1.0)
-    fitted, shocks = _model(curve, history, model, horizon, record)
+    fitted = fitted_model(record, curve, history, model, horizon)
     if curve is None:
-        curve = fitted
-        record.append(("curve", "default", "The fitted model's own prices, which hold no risk premium."))
-    elif horizon > curve.times[-1]:
-        record.append(
-            ("curve", "default", f"Past {curve.times[-1]:g} years, the last forward rate continues.")
-        )
-    if (value := present_value(claims, curve)) <= 0 or claims.index[-1] == 0:
+        curve = fitted.model
+        record.note("curve", "default", "The fitted model's own prices, which hold no risk premium.")
+    curve, last_point = extrapolated(record, curve, horizon, ufr, alpha, last_point)
+    bonds, held, left_out = bonds_and_holdings(record, bonds, holdings, curve, today, keep_far_bonds)
+    if (scenarios := record.read("scenarios", read_scenarios, scenarios)) is not None:
+        scenarios = _scenarios(scenarios)
+
+    if spread is not None:
+        spread = _checks.rate("spread", spread)
+        record.note("spread", "given", f"The claims are valued at {spread * 1e4:g} bp over the curve.")
+    value = present_value(claims * np.exp(-(spread or 0) * claims.index.to_numpy()), curve)
+    if value <= 0 or claims.index[-1] == 0:
         raise InputError(
             "The claims leave nothing to immunize; give future outflows as positive amounts, or pass scale=-1."
         )
 
     def amount(name: str, given: float | None, default: float, why: str) -> float:
-        chosen = default if given is None else number(name, given, at_least=0 if name == "margin" else None)
-        record.append(
-            (name, *(("default", f"{chosen:,.2f}, {why}") if given is None else ("given", f"{chosen:,.2f}")))
-        )
+        if given is None:
+            record.note(name, "default", f"{default:,.2f}, {why}")
+            return default
+        chosen = number(name, given, at_least=0 if name == "margin" else None)
+        record.note(name, "given", f"{chosen:,.2f}")
         return chosen
 
-    surplus = amount(
-        "surplus", surplus, SURPLUS_SHARE * value, f"{SURPLUS_SHARE:.0%} of the claims' present value"
-    )
-    margin = amount("margin", margin, 0.0, "so cash may run down to nothing but is never borrowed")
-    keys = [key for key in KEYS if key < horizon / 1.2] + [int(np.ceil(horizon))]
-    record.append(("key rates", "default", f"{', '.join(map(str, keys))} years"))
-    record.append(
-        ("spare cash", "default", "Earns nothing under dedication, and the curve's forward rates otherwise.")
-    )
-    assumptions = pd.DataFrame(record, columns=["input", "source", "detail"]).set_index("input")
-    return Case(claims, curve, bonds, fitted, shocks, keys, surplus, margin, assumptions)
-
-
-def _model(
-    curve: Curve | None,
-    history: pd.Series | None,
-    name: str | None,
-    horizon: float,
-    record: list[tuple[str, str, str]],
-) -> tuple[ShortRateModel, dict[str, float]]:
-    """The short-rate model and the size of its shocks: from the history if there is one, else from the curve."""
-    times = np.geomspace(0.25, np.clip(horizon, 5, 30), 20)
-    rates = np.r_[[] if curve is None else zero_rates(curve, times), [] if history is None else history]
-    kind = MODELS[name or ("cir" if rates.min() > 0 else "vasicek")]
-    why = "as every rate is positive" if kind is CIR else "as some rates are zero or negative"
-    record.append(
-        ("model", "given", kind.__name__) if name else ("model", "default", f"{kind.__name__}, {why}")
-    )
-    if history is None:
-        model = kind(max(rates[0], 0), 0.2, max(rates[-1], 0), 0.05 if kind is CIR else 0.01).fit_curve(
-            curve, times
+    if held is None:
+        surplus = amount(
+            "surplus", surplus, SURPLUS_SHARE * value, f"{SURPLUS_SHARE:.0%} of the claims' present value"
         )
-        shocks = {"a": model.a / 2, "b": 0.01, "sigma": model.sigma / 4}
-        how, sizes = "r, a and b fitted to the curve, σ assumed", "assumed"
     else:
-        fit = kind.fit(history)
-        model = (
-            fit.model
-            if curve is None
-            else replace(fit.model, r=max(rates[0], 0) if kind is CIR else rates[0])
+        own = market_value(held, bonds) - value
+        surplus = amount("surplus", surplus, own, "the price of today's holdings less the claims' value")
+    margin = amount("margin", margin, 0.0, "so cash may run down to nothing but is never borrowed")
+    keys = _keys(record, keys, horizon)
+    record.note(
+        "spare cash", "default", "Earns nothing under dedication, and the curve's forward rates otherwise."
+    )
+    released = claims, curve, bonds, fitted.model, fitted.shocks, keys, surplus, margin, record.table()
+    return Case(*released, fitted.weights, spread or 0.0, last_point, held, left_out, curves, scenarios)
+
+
+def _claims(record: Record, given: Any, today: Any) -> pd.Series:
+    claims = cash_flows("claims", record.read("claims", read_cash_flows, given, valuation_date=today))
+    if len(claims) > MAX_DATES:
+        raise InputError(
+            f"The claims fall on {len(claims):,} dates, over the limit of {MAX_DATES:,}; add them up by month."
         )
-        shocks = fit.standard_errors.to_dict()
-        how, sizes = "a, b and σ fitted to the history by exact likelihood", "standard errors"
+    return claims
 
-    def listed(values: dict[str, float]) -> str:
-        return ", ".join(f"{key.replace('sigma', 'σ')} = {value:.3g}" for key, value in values.items())
 
-    record.append(
-        ("model", "default" if history is None else "fitted", f"{listed(model.parameters)} ({how})")
+def _keys(record: Record, given: Any, horizon: float) -> list[Any]:
+    if given is None:
+        keys: list[Any] = [key for key in KEYS if key < horizon / 1.2] + [int(np.ceil(horizon))]
+    else:
+        key_rate_weights(given, 0)  # refuses keys that are not in rising order
+        keys = [int(key) if key == int(key) else float(key) for key in np.ravel(given)]
+    listed = ", ".join(f"{key:g}" for key in keys)
+    record.note("key rates", "default" if given is None else "given", f"{listed} years")
+    return keys
+
+
+def _scenarios(given: Any) -> pd.DataFrame:
+    if not isinstance(given, pd.DataFrame) or given.empty or given.index.has_duplicates:
+        wanted = "a file, or a DataFrame with a named row for each scenario and a column for each maturity"
+        raise _checks.wrong_type("scenarios", given, wanted)
+    maturities = _checks.years("each maturity in scenarios", given.columns.tolist())
+    return pd.DataFrame(_checks.rates("a move in scenarios", given), given.index, maturities).sort_index(
+        axis=1
     )
-    record.append(
-        ("shocks", "default", f"{listed(shocks)} ({sizes}); the goal program's weights are their reciprocals")
-    )
-    return model, {"r": 0.01, **shocks}

@@ -1,85 +1,185 @@
-"""`alm immunize`: run notebook 06 on the reader's files, and publish its report all at once or not at all."""
+"""From a book's inputs to the comparison of its strategies."""
 
-import sys
-import tempfile
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, NotebookError
-from ..report.locations import NOTEBOOKS
-from .case import load_case
-from .publish import publish
+import numpy as np
+import pandas as pd
 
-NOTEBOOK = "06_your_own_book"
-FILES = ("holdings.xlsx", "holdings.csv", "report.ipynb", "report.html")
-PAGE = """<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<title>Immunization report</title>
-<style>
-body {{ font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 62rem; margin: 2rem auto; padding: 0 1rem }}
-h2 {{ margin-top: 2.2rem }} img {{ max-width: 100% }} .anchor-link, .prompt {{ display: none }}
-table {{ border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; margin-bottom: 1rem }}
-th, td {{ padding: .25rem .8rem; border-bottom: 1px solid #ddd; text-align: right; vertical-align: top }}
-tbody th, thead th:first-child {{ text-align: left }} tbody th {{ font-weight: normal }}
-</style></head><body><h1>Immunization report</h1>
-{body}
-</body></html>
-"""
+from .._checks import warn
+from ..errors import InfeasibleError, InputError
+from ..immunization.portfolio import Plan
+from ..valuation.calendar import date_at
+from . import measures
+from .case import SURPLUS_SHARE, Case, assemble
+from .options import READERS, by_role
+from .ranking import rank
+from .record import Record, is_path
+from .replay import replay
+from .result import Result
+from .strategies import HELD, affordable, solve_all, strategy_named
+from .stresses import stress
+from .trades import lost_at_the_bid, trades
 
 
-def immunize(inputs: dict[str, Any], out: Path, solver: str = "auto") -> Path:
-    """Write the report under `out` and return its path. `inputs` are the arguments of `load_case`."""
-    out = out.resolve()
-    files = {
-        name: str(Path(path).resolve()) for name, path in inputs.items() if name.endswith("_file") and path
+def immunize(
+    claims: Any,
+    curve: Any = None,
+    bonds: Any = None,
+    history: Any = None,
+    *,
+    surplus: float | None = None,
+    margin: float | None = None,
+    valuation_date: Any = None,
+    model: str | None = None,
+    holdings: Any = None,
+    curves: Any = None,
+    scenarios: Any = None,
+    strategy: str | None = None,
+    keys: Any = None,
+    spread: float | None = None,
+    trading_cost: float | None = None,
+    max_bond_share: float | None = None,
+    max_cash_share: float | None = None,
+    ufr: float | None = None,
+    alpha: float | None = None,
+    last_point: float | None = None,
+    keep_far_bonds: bool = False,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    file_options: Mapping[str, Mapping[str, Any]] | None = None,
+    progress: Callable[[str], None] | None = None,
+    **reader_options: Any,
+) -> Result:
+    """Compare six portfolios that back `claims`, recommend one, and list the trades that lead to it.
+
+    The claims, the `curve`, the `bonds` on offer, a `history` of short rates, today's `holdings`, a history of
+    `curves` and your own `scenarios` are each a path, or what its reader returns. The other options are the flags of
+    `alm immunize`, with `_` for `-`; the readers' are among them, such as `periods_per_year=12`, `curve_kind="par"`
+    or `where={"type": "note"}`. `progress` hears of each stage. The result has the tables, and `write(folder)`.
+    """
+    given = {name: value for name, value in locals().items() if name not in ("progress", "reader_options")}
+    arguments = {name: value for name, value in given.items() if value is not None} | reader_options
+    arguments |= {
+        role: Path(path).resolve() for role in READERS if is_path(path := given[role]) and path != ""
     }
-    if clash := [path for path in map(Path, files.values()) if path.parent == out and path.name in FILES]:
-        raise InputError(f"The report would replace your input {clash[0].name}; choose another --out.")
-    if blocked := [path for path in (out, *out.parents) if path.is_file()] + [
-        out / f for f in FILES if (out / f).is_dir()
-    ]:
-        raise InputError(f"{blocked[0]} is in the way of the report; choose another --out.")
-    load_case(**inputs)  # a bad file is refused now, before a kernel starts
+    strategy = None if strategy is None else strategy_named(strategy)
+    record, tell = Record(by_role(file_options, reader_options)), progress or (lambda stage: None)
+    options = (
+        "holdings",
+        "curves",
+        "scenarios",
+        "keys",
+        "spread",
+        "ufr",
+        "alpha",
+        "last_point",
+        "keep_far_bonds",
+    )
+    inputs = claims, curve, bonds, history, surplus, margin, valuation_date, model
+    case = assemble(record, *inputs, **{name: given[name] for name in options})
 
-    from ..runner.execution import execute
+    limits = {
+        name: given[name]
+        for name in ("trading_cost", "max_bond_share", "max_cash_share")
+        if name in arguments
+    }
+    tell("Solving six programs")
+    with record.listening("programs"):
+        terms = {**limits, "solver": solver, "time_limit": time_limit}
+        case, plans, failures = _solve(case, terms, record, may_add=case.held is not None and surplus is None)
+        for name, share in limits.items():
+            record.note(name.replace("_", " "), "given", f"{100 * share:g}%")
+        if strategy in failures:
+            raise InputError(f"There is no portfolio for {strategy}. {failures[strategy]}")
+        tell("Testing the portfolios")
+        result = _compare(case, plans, failures, strategy, arguments, record, tell)
+    for doubt in filter(record.doubts.get, record.doubts):
+        warn(doubt)
+    return replace(result, assumptions=record.table(), doubts=tuple(record.doubts))
 
-    with tempfile.TemporaryDirectory() as scratch:
-        parameters = {**inputs, **files, "solver": solver, "out_dir": scratch}
-        executed = Path(scratch, "report.ipynb")
-        try:
-            notebook = execute(
-                _report_cells(Path(scratch)),
-                executed,
-                parameters,
-                lambda title: print(f"{title} …", file=sys.stderr),
+
+def _solve(
+    case: Case, terms: Mapping[str, Any], record: Record, may_add: bool
+) -> tuple[Case, dict[str, Plan], dict[str, InfeasibleError]]:
+    """Solve the programs. If today's holdings pay for none of them, and money `may_add`, solve with more."""
+    plans, failures = solve_all(case, terms)
+    funded = replace(case, surplus=SURPLUS_SHARE * case.liability.value)
+    if affordable(case, plans) or not may_add or funded.surplus <= case.surplus:
+        return case, plans, failures
+    enough = [error.nearest_surplus for error in failures.values() if error.nearest_surplus is not None]
+    least = f" The least that works is surplus={min(enough):.2f}." if enough else ""
+    record.doubt(
+        "surplus",
+        f"Today's holdings, at {case.budget:{case.money}}, are too little to pay every claim. The strategies assume "
+        f"{funded.budget - case.budget:{case.money}} of new money, for a surplus of {SURPLUS_SHARE:.0%}.{least}",
+    )
+    return funded, *solve_all(funded, terms)
+
+
+def _compare(
+    case: Case,
+    plans: dict[str, Plan],
+    failures: Mapping[str, InfeasibleError],
+    strategy: str | None,
+    arguments: dict[str, Any],
+    record: Record,
+    tell: Callable[[str], None],
+) -> Result:
+    """Replay, measure, stress and rank the portfolios."""
+    portfolios = {} if case.held is None else {HELD: case.held}
+    portfolios |= {name: plan.holdings for name, plan in plans.items()}
+    faces = pd.DataFrame(portfolios, case.assets.names, dtype=float)
+    faces = faces.where(faces > 1e-12 * case.liability.value, 0.0)
+    balances = replay(case, dict(faces.items()))
+
+    inflows = pd.DataFrame(case.assets.flows @ faces.to_numpy(), case.assets.times, faces.columns)
+    times = np.union1d(case.claims.index, inflows.index[inflows.any(axis=1)])
+    inflows, claims, owed = (
+        each.reindex(times, fill_value=0.0) for each in (inflows, case.claims, case.owed)
+    )
+    net = inflows.sub(owed, axis=0)
+    risks, scenarios = (
+        measures.risk(case, pd.concat([owed.rename("claims"), inflows], axis=1)),
+        stress(case, net),
+    )
+    summary = measures.summary(case, plans, faces, balances, risks, scenarios)
+    ranking = rank(case, net, summary.loc["surplus on the curve", affordable(case, plans)], record, tell)
+
+    if chosen := strategy or ranking.choice:
+        lost, fees = lost_at_the_bid(case, faces[chosen]), plans[chosen].trading_cost
+        if lost > fees + 1e-9 * case.liability.value:
+            record.doubt(
+                "trades",
+                f"Sales are priced at the asked price. At the bid they raise {lost:{case.money}} less; "
+                "pass a higher trading_cost= to allow for that.",
             )
-        except NotebookError as error:
-            raise InputError(error.reason) if error.kind in ("InputError", "FileError") else error from None
-        tables = Path(scratch, "tables", NOTEBOOK)
-        contents = {name: (tables / name).read_bytes() for name in FILES[:2]}
-        publish(
-            {**contents, "report.ipynb": executed.read_bytes(), "report.html": _page(notebook).encode()}, out
-        )
-    return out / "report.html"
+    reasons = pd.Series({name: str(error) for name, error in failures.items()}, dtype=object)
+    return Result(
+        recommended=chosen,
+        summary=summary,
+        holdings=faces[(faces > 1e-9 * case.liability.value).any(axis=1)],
+        trades=trades(case, faces[chosen] if chosen else None, arguments.get("trading_cost", 0.0)),
+        cash_flows=_dated(case, pd.concat([claims.rename("claims"), inflows], axis=1)),
+        balances=_dated(case, balances[0]),
+        risk=risks[0],
+        basis_points=risks[1],
+        scenarios=scenarios,
+        tail=measures.tail(case),
+        left_out=pd.Series(case.left_out, name="reason", dtype=object).rename_axis("bond").to_frame(),
+        failures=reasons.rename_axis("strategy").to_frame("why there is no portfolio"),
+        assumptions=case.assumptions,
+        doubts=(),
+        plans=plans,
+        case=case,
+        _net=net,
+        _ranking=ranking,
+        _arguments=arguments,
+    )
 
 
-def _report_cells(folder: Path) -> Path:
-    """Notebook 06 as far as its lesson: the cells from the one tagged "lesson" on are for the classroom."""
-    import nbformat
-
-    notebook = nbformat.read(NOTEBOOKS / f"{NOTEBOOK}.ipynb", 4)
-    end = next(n for n, cell in enumerate(notebook.cells) if "lesson" in cell.metadata.get("tags", []))
-    notebook.cells = notebook.cells[:end]
-    nbformat.write(notebook, path := folder / f"{NOTEBOOK}.ipynb")
-    return path
-
-
-def _page(notebook: Any) -> str:
-    """The cells tagged "report", without their code."""
-    from nbconvert import HTMLExporter
-
-    notebook.cells = [cell for cell in notebook.cells if "report" in cell.metadata.get("tags", [])]
-    exporter = HTMLExporter(template_name="basic", exclude_input=True, exclude_output_prompt=True)
-    exporter.log.disabled = True  # it warns of missing alternative text, which it drops itself
-    return PAGE.format(body=exporter.from_notebook_node(notebook)[0])
+def _dated(case: Case, table: pd.DataFrame) -> pd.DataFrame:
+    table = table.rename_axis("years")
+    return table.assign(date=date_at(case.today, table.index).astype(object)) if case.today else table

@@ -1,7 +1,11 @@
 """Write a set of files all at once or not at all."""
 
 import tempfile
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
 
 
 def publish(contents: dict[str, bytes], out: Path) -> None:
@@ -21,3 +25,15 @@ def publish(contents: dict[str, bytes], out: Path) -> None:
             for source, target in reversed(done):
                 target.replace(source)
             raise
+
+
+def check_free(out: Path, names: Sequence[str], inputs: Iterable[Any]) -> None:
+    """Refuse a folder in which these files would replace an input, or could not be written."""
+    out = out.resolve()
+    for path in (Path(each).resolve() for each in inputs):
+        if path.parent == out and path.name in names:
+            raise InputError(f"The report would replace your input {path.name}; choose another folder.")
+    blocked = [path for path in (out, *out.parents) if path.is_file()]
+    blocked += [out / name for name in names if (out / name).is_dir()]
+    if blocked:
+        raise InputError(f"{blocked[0]} is in the way of the report; choose another folder.")

@@ -1,5 +1,6 @@
 """Tables as an xlsx workbook in which text can never become a formula."""
 
+import datetime as dt
 import io
 from collections.abc import Mapping
 
@@ -23,6 +24,8 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
                 if isinstance(value, str):
                     cell.value = ILLEGAL_CHARACTERS_RE.sub("\ufffd", value)
                     cell.data_type, cell.quotePrefix = "s", value.startswith(("=", "+", "-", "@"))
+                elif isinstance(value, dt.date) and pd.notna(value):
+                    cell.value, cell.number_format = value, "yyyy-mm-dd"
                 elif pd.notna(value):
                     cell.value, cell.number_format = (
                         value,

@@ -3,7 +3,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from alm_helpers.book import immunize
+from alm_helpers.book.publish import publish
+from alm_helpers.book.result import FILES
 from alm_helpers.cli import main
 from alm_helpers.report.locations import DATA
 
@@ -19,15 +20,17 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
-def test_claims_alone_give_four_portfolios_and_list_the_defaults(write, tmp_path, capsys):
+def test_claims_alone_give_six_portfolios_and_list_the_defaults(write, tmp_path, capsys):
     assert run(write(CLAIMS), "--out", tmp_path / "out") == 0
-    assert "Solving four programs" in capsys.readouterr().err
+    assert "Solving six programs" in capsys.readouterr().err
     sheets = pd.read_excel(tmp_path / "out/holdings.xlsx", None, index_col=0)
     assert list(sheets["Holdings"]) == [
         "dedication",
         "duration matching",
         "key-rate matching",
         "goal program",
+        "nearest hedge",
+        "scenario hedge",
     ]
     assert sheets["Holdings"]["dedication"][[1, 2, 3]].tolist() == pytest.approx([1000, 2000, 1500])
     defaults = set(sheets["Assumptions"].query("source == 'default'").index)
@@ -60,7 +63,7 @@ def test_infeasible_strategies_say_why_and_the_others_still_report(write, tmp_pa
     sheets = pd.read_excel(tmp_path / "holdings.xlsx", None, index_col=0)
     assert list(sheets["Holdings"]) == ["dedication"]
     reasons = sheets["No solution"].iloc[:, 0]
-    assert len(reasons) == 3 and reasons.str.contains("solvency.*The nearest margin that works is").all()
+    assert len(reasons) == 5 and reasons.str.contains("solvency.*The nearest margin that works is").all()
 
 
 def test_a_report_is_written_even_if_no_strategy_works(write, tmp_path):
@@ -103,7 +106,7 @@ def test_an_input_is_never_replaced_by_the_report(write, tmp_path, capsys):
 
 
 def test_a_workbook_left_open_keeps_the_whole_earlier_report(tmp_path, monkeypatch):
-    immunize.publish(earlier := dict.fromkeys(immunize.FILES, b"earlier"), tmp_path)
+    publish(earlier := dict.fromkeys(FILES, b"earlier"), tmp_path)
     replace = Path.replace
 
     def locked(source, target):
@@ -113,7 +116,7 @@ def test_a_workbook_left_open_keeps_the_whole_earlier_report(tmp_path, monkeypat
 
     monkeypatch.setattr(Path, "replace", locked)
     with pytest.raises(PermissionError):
-        immunize.publish(dict.fromkeys(immunize.FILES, b"later"), tmp_path)
+        publish(dict.fromkeys(FILES, b"later"), tmp_path)
     assert contents(tmp_path) == earlier
 
 
