@@ -63,3 +63,8 @@ def test_other_parameters_are_shown_but_not_written(said, tmp_path, changed):
     statements = said(**changed)
     statements.test("It is so.", where="p. 1", holds=False, figure="3")
     assert statements.summary().frame.verdict.tolist() == ["fails"] and not (tmp_path / "scores").exists()
+
+
+def test_the_list_cannot_be_read_as_more_columns_or_as_mathematics():
+    row = {"paper": "p", "statement": "|x| is small.", "where": "p. 1", "verdict": "fails", "figure": "$3"}
+    assert verdicts.statement_list([row]).endswith(r"| p | \|x\| is small. | p. 1 | fails | \$3 |")

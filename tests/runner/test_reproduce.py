@@ -87,7 +87,8 @@ def test_both_solvers_give_the_recorded_verdicts_and_the_same_tables(name, tmp_p
         scores = pd.read_csv(out / "scores" / name / "scores.csv", dtype=str, keep_default_na=False)
         assert scores[list(recorded[0])].to_dict("records") == recorded
         assert all(note and "Unexplained" not in note for note in scores.note[scores.verdict != "reproduced"])
-        tables.append({path.name: path.read_text("utf-8") for path in out.glob("tables/*/*.tex")})
+        shown = [*out.glob("tables/*/*.tex"), out / "scores" / name / "statements.csv"]
+        tables.append({path.name: path.read_text("utf-8") for path in shown})
     assert tables[0] and tables[0] == tables[1]
 
 
