@@ -142,8 +142,11 @@ def unit_of(numbers: Sequence[float], labels: Sequence[str]) -> str | None:
     longest = max(numbers)
     if longest <= 50 and longest % 12 and longest not in (6, 9, 18):
         return "years"
-    every_one = longest <= timing.MAX_YEARS and len(numbers) >= longest
-    return "months" if longest >= 60 and longest % 12 == 0 and 12 in numbers and not every_one else None
+    quarters = all(number % 3 == 0 for number in numbers if number > 18)  # unlike 20, 25 and 40 years
+    months = (
+        longest >= 60 and longest % 12 == 0 and 12 in numbers and (quarters or longest > timing.MAX_YEARS)
+    )
+    return "months" if months else None
 
 
 def named_kind(text: str) -> str | None:

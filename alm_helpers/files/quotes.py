@@ -2,24 +2,22 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._checks import Array
-from ..errors import InputError
 from . import eiopa, panels, timing
-from .cells import has, is_date, shown, words
-from .maturities import UNITS, Convention, Heading, named_kind, read_headings, stated, unit_of
+from .cells import has, is_date, is_number, shown, words
+from .maturities import Convention, Heading, named_kind, read_headings, stated, unit_of
 from .options import FileOptions, check_choice
+from .questions import Questions, in_years, row_maturities
 from .sheets import Sheet
 from .table import Table, find_table, load_sheets, only_table
 
-T = TypeVar("T")
 MATURITY = f"{panels.TERM}|years?|months?"
 _RATE = (
     "((zero|spot|par|interest|coupon|annual) )*(rates?|yields?|spot|zero|par|zins|zinssatz|taux)( (pct|percent))?"
@@ -48,29 +46,6 @@ class Quotes:
     values: pd.DataFrame
     convention: Convention
     facts: dict[str, Any] = field(default_factory=dict)
-
-
-class Questions:
-    """Gathers all that a file leaves open, so that the user is asked once."""
-
-    def __init__(self, table: Table) -> None:
-        self.table = table
-        self.open: list[str] = []
-
-    def attempt(self, read: Callable[[], T], otherwise: T) -> T:
-        try:
-            return read()
-        except InputError as error:
-            self.open.append(str(error))
-            return otherwise
-
-    def ask(self, problem: str) -> None:
-        self.open.append(str(self.table.error(problem)))
-
-    def close(self) -> None:
-        if self.open:
-            rest = [text.removeprefix(self.table.sheet.place).lstrip(",: ") for text in self.open[1:]]
-            raise InputError(" Also, ".join([self.open[0], *rest]))
 
 
 def read_quotes(path: str | Path, request: Request, options: FileOptions) -> Quotes:
@@ -127,11 +102,12 @@ def _one_curve(table: Table, headings: dict[int, Heading], request: Request) -> 
         if not fitting and list(curves) != [""]:
             raise table.error(f'there is no curve "{wanted}"; pass column= one of {_listed(names)}.')
         names = fitting or names
-    for kind in (request.convention.kind, None, "zero", "par"):
-        if kind is None and "" in names:
-            names = [""]
-        elif kind is not None:
-            names = [name for name in names if kinds[name] == kind] or names
+    if request.convention.kind:
+        names = [name for name in names if kinds[name] == request.convention.kind] or names
+    if "" in names:  # headed by maturity alone
+        names = [""]
+    for kind in ("zero", "par"):
+        names = [name for name in names if kinds[name] == kind] or names
     if len(names) > 1:
         raise table.error(
             f'there are several curves, {_listed(names)}; pass column="…" with one of these names.'
@@ -160,9 +136,8 @@ def _read_wide(table: Table, headings: dict[int, Heading], request: Request, uni
             "these seem to be forward rates; give zero rates or par yields, or pass kind= if they are."
         )
     publisher, habit = panels.habit(table)
-    if (completed := convention.else_from(habit)).kind != convention.kind or (
-        completed.compounding != convention.compounding
-    ):
+    completed = convention.else_from(habit)
+    if (completed.kind, completed.compounding) != (convention.kind, convention.compounding):
         table.notes.append(f"The file does not say how it is quoted; its layout is that of {publisher}.")
     convention = completed
     plain = request.one_curve and (first.curve == "SR" or all(timing.tenor(table.header[n]) for n in columns))
@@ -180,20 +155,6 @@ def _read_wide(table: Table, headings: dict[int, Heading], request: Request, uni
     return Quotes(
         table, _frame(np.tile(dates, times.size), times.repeat(len(dates)), values.ravel()), convention
     )
-
-
-def in_years(numbers: Array, unit: str | None, questions: Questions, labels: list[str]) -> Array:
-    """Bare maturities as years. `labels` stand beside them, and may name their unit."""
-    table = questions.table
-    if (unit := unit or unit_of(numbers.tolist(), [*labels, table.title])) is None:
-        questions.ask(
-            f"the maturities {numbers.min():g} to {numbers.max():g} could be years or months; "
-            'pass maturity_unit="years", "months" or "days".'
-        )
-        return numbers
-    table.notes.append(f"The maturities are read as {unit}.")
-    months = 12 * numbers / UNITS[unit]
-    return np.where((abs(months - months.round()) < 0.005) & (unit != "days"), months.round(), months) / 12
 
 
 def _ask_convention(questions: Questions, convention: Convention, request: Request, plain: bool) -> None:
@@ -236,6 +197,13 @@ def _read_long(table: Table, request: Request) -> Quotes:
     _ask_convention(questions, convention, request, request.one_curve)
 
     times = row_maturities(table, key, request.maturity_unit)
+    unsaid = not (request.maturity_unit or timing.per_year(table.header[key])) and is_number(
+        table.cells(key)[0]
+    )
+    if unsaid and unit_of(np.unique(times).tolist(), []) == "months":
+        questions.ask(
+            f'maturities up to {times.max():g} look like months; pass maturity_unit="months" or "years".'
+        )
     dates: list[Any] = [None] * times.size * len(columns)
     if across:
         top = Table(table.sheet, [""], [(0, [table.header[n]]) for n in across], "", table.options)
@@ -246,19 +214,6 @@ def _read_long(table: Table, request: Request) -> Quotes:
     values = questions.attempt(lambda: _values(table, columns, convention.kind, request, hint), np.empty(0))
     questions.close()
     return Quotes(table, _frame(dates, np.tile(times, len(columns)), values.ravel()), convention)
-
-
-def row_maturities(table: Table, key: int, unit: str | None) -> Array:
-    """A column of maturities, in years."""
-    labels = list(dict.fromkeys(map(shown, table.cells(key))))
-    spelt = {labels[n]: h.maturity for n, h in read_headings(labels).items() if not h.bare}
-    if len(spelt) == len(labels):
-        times = np.array([spelt[shown(cell)] for cell in table.cells(key)])
-    else:
-        times = timing.spans(table, key, UNITS.get(unit or ""))
-    limit = timing.MAX_YEARS
-    table.require((times >= 0) & (times <= limit), key, f"is not a maturity from 0 to {limit} years.")
-    return times
 
 
 def _frame(dates: list[dt.date | None] | np.ndarray, times: Array, values: Array) -> pd.DataFrame:

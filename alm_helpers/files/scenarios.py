@@ -13,7 +13,8 @@ from . import timing
 from .cells import Cell, has, is_missing, is_number, is_percent, shown, words
 from .maturities import UNITS, read_heading, read_headings
 from .options import FileOptions, check_choice
-from .quotes import MATURITY, Questions, in_years, row_maturities
+from .questions import Questions, in_years, row_maturities
+from .quotes import MATURITY
 from .table import Table, find_table, load_sheets
 
 MAX_MOVE = 0.2
@@ -51,6 +52,8 @@ def read_scenarios(
         raise table.error("these seem to be relative shocks; give each move as a change in the rate.")
     moves = questions.attempt(lambda: _moves(table, columns, names, units), np.empty(0))
     questions.close()
+    if times.min() < 0:
+        raise table.error(f"{times.min():g} is a negative maturity; correct it.")
     if times.max() > timing.MAX_YEARS:
         raise table.error(
             f'{times.max():g} is over {timing.MAX_YEARS} years; pass maturity_unit="months", say.'
@@ -98,9 +101,10 @@ def _layout(table: Table, unit: str | None, questions: Questions) -> tuple[list[
         keys = [0]
     if keys:
         key = table.choose(keys, "maturities", "")
-        times = row_maturities(table, key, unit)
-        if not timing.per_year(table.header[key]) and all(map(is_number, table.cells(key))) and not unit:
-            times = times * (in_years(np.unique(times), None, questions, []).max() / max(times.max(), 1e-9))
+        if not timing.per_year(table.header[key]) and all(map(is_number, table.cells(key))):
+            times = in_years(table.numbers(key, small=True), unit, questions, [])
+        else:
+            times = row_maturities(table, key, unit)
         labels = [n for n in table.find(_NAME) if n != key and len(set(times)) < len(times)]
         labels = labels or [n for n in table.find(_NAME) if not any(map(_is_move, table.cells(n)))]
         columns = _filled(table, [key, *labels[:1]])

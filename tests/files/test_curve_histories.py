@@ -248,6 +248,7 @@ def test_a_slipped_rate_is_named_but_a_day_of_crisis_is_not(write):
         ("date,1Y,2Y\n2020-01-31,3,4\n2020-01-31,3,5\n", ZERO, "two rates for 2 years on 2020-01-31"),
         ("date,1,2,5\n2020-13-31,3,4,5\n2021-01-31,3,5,6\n", ZERO, "row 2.*not a date"),
         ("date,1Y,2Y\n2020-01-31,3,4x\n2020-02-28,3,4\n", ZERO, "row 2.*not a number"),
+        ("date,1,12,20,60\n2020-01-31,3,4,5,5\n", ZERO, "years or months"),
         ("date,1Y,2Y\n2020-01-31,-,-\n", ZERO, "no rates"),
         ("date,10Y,30Y\n2020-01-31,3,4\n2020-02-28,3,40\n", {"kind": "par"}, "30 years on 2020-02-28"),
     ],

@@ -119,6 +119,7 @@ def test_percent_or_decimal_is_asked_when_both_are_plausible(write):
         (TREASURY, {"date": "2025-03-09"}, 'the nearest is date="2025-03-04"'),
         ("date,1Y,2Y\n2025-01-31,3,4\n", {}, "zero rates or par yields; pass kind="),
         ("maturity,rate\n1,3\n1,4\n", {}, "two rates for 1 years"),
+        ("maturity,rate\n3,3\n12,3\n60,4\n120,4\n", {}, "look like months; pass maturity_unit="),
         ("maturity,forward rate\n1,3\n2,4\n", {}, "does not hold zero rates"),
         ("maturity,discount factor\n1,97\n", {}, "row 2.*not a discount factor"),
         ("maturity,rate\n1,3\n2,400\n", {}, "row 3.*100% or more"),
