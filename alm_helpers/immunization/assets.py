@@ -54,12 +54,15 @@ def _bonds(bonds: pd.DataFrame, claims: pd.Series, curve: Curve) -> Assets:
     names = pd.Index([*bonds.index.tolist(), CASH], name="bond")
     if names.has_duplicates:
         raise InputError(f"Two holdings are named {names[names.duplicated()][0]!r}; rename one.")
+    times, rows = np.unique(np.r_[paid, 0], return_inverse=True)
     # A payment within rounding of a claim's date is on that date.
-    rows, paid = pd.factorize(np.r_[paid, 0], sort=True)
     due = claims.index.to_numpy()
-    nearest = due[np.minimum(np.searchsorted(due, paid - 1e-6), due.size - 1)]
-    times, merged = np.unique(np.where(abs(nearest - paid) <= 1e-6, nearest, paid), return_inverse=True)
-    flows = sparse.csc_array((np.r_[amounts, 1], (merged[rows], np.r_[bond, len(bonds)])))
+    first, after = np.searchsorted(times, [due - 1e-6, due + 1e-6])
+    for n in np.flatnonzero(after > first):
+        times[first[n] : after[n]] = due[n]
+    new = np.r_[True, np.diff(times) > 0]
+    times, starts = times[new], np.searchsorted(np.r_[bond, len(bonds)], np.arange(len(names) + 1))
+    flows = sparse.csc_array((np.r_[amounts, 1], (np.cumsum(new) - 1)[rows], starts))
     assets = Assets(names, times, flows, np.r_[prices, 1], np.r_[bond_limits(bonds), np.inf])
     discount = curve.discount(times)
     if far := doubts(names, prices, assets.value(discount)[:-1], assets.value(times * discount)[:-1]):

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._checks import Array
 from .._holidays import next_open
 from .._terms import bond_terms
-from .calendar import join, split, years_from
+from .calendar import DAY, join, split, years_from
 
 DIGITS = 9  # times that agree to this many decimal places of a year are one date
 
@@ -45,18 +45,20 @@ def schedule(bonds: pd.DataFrame) -> tuple[Any, Array, Any, Array]:
     sizes[dated] = months * terms.frequency[dated] // 12 + 1
 
     bond, ends = np.repeat(np.arange(sizes.size), sizes), np.cumsum(sizes)
-    back = ends[bond] - 1 - np.arange(bond.size)
-    amounts = (terms.coupon / terms.frequency)[bond]
+    back = np.repeat(ends - 1, sizes) - np.arange(bond.size)
+    amounts = np.repeat(terms.coupon / terms.frequency, sizes)
     amounts[(ends - sizes)[dated]] *= terms.first_share[dated]
     amounts[ends[dated] - 1] *= terms.last_share[dated]
     amounts[ends - 1] += 1
     times = coupon_time(terms.maturity[bond], terms.frequency[bond], back)
     dates = np.full(bond.size, "NaT", "datetime64[D]")
     for market in set(terms.holidays[dated]):
-        rows = (dated & (terms.holidays == market))[bond]
+        ours = dated & (terms.holidays == market)
+        rows = ours[bond]
         due = coupon_date(terms.end[bond[rows]], terms.frequency[bond[rows]], back[rows])
-        dates[rows] = next_open(due, market)
-        times[rows] = years_from(terms.today[bond[rows]], dates[rows])
+        days = np.arange(due.min(), due.max() + DAY)  # far fewer than the payments
+        days, which = next_open(days, market), (due - days[0]).astype(int)
+        dates[rows], times[rows] = days[which], years_from(terms.today[ours][0], days)[which]
     return bond, times, dates, amounts
 
 

@@ -289,3 +289,27 @@ def test_a_list_in_years_keeps_its_prices_and_warns_of_a_contradiction(write):
         bonds = alm.read_bonds(write("price,coupon,maturity,accrued\n99,4,2.25,1\n99,4,2.25,0.2\n"))
     assert bonds.price.tolist() == [100, 100]
     assert list(bonds) == ["price", "coupon", "maturity", "frequency", "limit"]
+
+
+def test_one_slip_does_not_hide_that_a_list_is_in_32nds(write):
+    path = write(
+        "asked,coupon,maturity\n" + "".join(f"98.{n}20,4,{n}\n" for n in range(10, 22)) + "97.45,4,2\n"
+    )
+    with pytest.raises(alm.InputError, match='quotes="32nds"'):
+        alm.read_bonds(path)
+    with pytest.raises(alm.InputError, match=r"row 14.*not in 32nds"):
+        alm.read_bonds(path, quotes="32nds")
+
+
+def test_a_row_of_units_is_no_bond(write):
+    assert alm.read_bonds(write("price,coupon,maturity\nUSD,%,years\n99,4,2\n")).price.to_dict() == {
+        "bond 1": 99
+    }
+
+
+def test_identifiers_are_known_by_sight_and_tell_the_market(write):
+    path = write("DE0000000017,99,2.5,2031-02-15\nUS037833AA11,99,2.5,2031-02-15\n")
+    bonds = alm.read_bonds(path, "2026-03-02", columns=[None, "price", "coupon", "maturity"])
+    assert bonds.accrued.to_dict() == pytest.approx(
+        {"DE0000000017": 2.5 * 15 / 365, "US037833AA11": 2.5 * 17 / 360}
+    )

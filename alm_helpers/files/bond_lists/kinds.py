@@ -29,7 +29,7 @@ _FLAGS = {
 }
 _NO = re.compile(r"|0+( 0+)?|n|no|nein|false|fixed|bullet|n(on?|ot) .*|noncallable|nc")
 _CRSP = {"5": "callable", "6": "callable", "11": "index-linked", "12": "index-linked"}
-_OTHER_ASSET = re.compile(r"\b(cash|derivatives?|money market|equity|futures?|swaps?|fx|forwards?)\b")
+_OTHER_ASSET = re.compile(r"\b(cash(?! management)|derivatives?|equity|futures?|swaps?|fx|forwards?)\b")
 _ZERO = re.compile(r"\b(t?bills?|strips?|zeros?|discount|uktb|uks|bubills?)\b")
 _EURO = ("AT", "BE", "DE", "ES", "EU", "FI", "FR", "GR", "IE", "IT", "LU", "NL", "PT", "SI", "SK")
 _ANNUAL = (*set(_EURO) - {"IT"}, "CH", "DK", "NO", "SE")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import islice
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,8 @@ NAMING: Roles = {
     ),
 }
 _NEVER_GUESSED = ("price", "ask", "coupon", "maturity", "frequency", "limit", "face")
+_UNIT = re.compile(r"(?i)[\W_]*(|[a-z]{1,3}|years?|date|text|percent|units?|[dmy/.-]{8,10})[\W_]*")
+_CODE = re.compile(r"[A-Z]{2}[0-9A-Z]{9}\d|\d{3}[0-9A-Z]{5}\d")
 _FEDINVEST = ["CUSIP", "type", "rate", "maturity", "call date", "buy", "sell", "end of day"]
 
 
@@ -112,6 +115,9 @@ def read_layout(
             at[role] = found[0]
         if len(found) > 1 and role in _NEVER_GUESSED:
             rivals[role] = found
+    if "identifier" not in at and "identifier" not in given:  # ISINs and CUSIPs are known by sight
+        coded = (n for n in range(len(table.header)) if _holds_codes(table.cells(n)[:50]))
+        at |= {"identifier": n for n in islice(coded, 1)}
     return Layout(table, at, set(given), rivals)
 
 
@@ -130,6 +136,10 @@ def _table(sheets: list[Sheet], key: str, headings: set[str], options: FileOptio
     else:
         table = only_table(guesses)
     table.keep([True] * len(table.rows))
+    first = [shown(cell) for cell in table.rows[0][1] if cell != ""]
+    if len(table.rows) > 1 and all(_UNIT.fullmatch(cell) for cell in first):
+        table.title += f" {' '.join(first)}"
+        table.notes.append(f"Left out as units: row {table.rows.pop(0)[0]}.")
     return table
 
 
@@ -149,6 +159,11 @@ def _by_shape(sheet: Sheet, options: FileOptions) -> Table | None:
         header[:8] = _FEDINVEST
     body = [(number, row + [""] * (len(header) - len(row))) for number, row in sheet.rows[start:]]
     return Table(sheet, header, body, "", options, ["The file has no header."])
+
+
+def _holds_codes(cells: list[Cell]) -> bool:
+    codes = [cell for cell in cells if isinstance(cell, str) and _CODE.fullmatch(cell) and not cell.isdigit()]
+    return len(codes) > len(cells) / 2
 
 
 def _is_position(column: Any) -> bool:

@@ -1,5 +1,6 @@
 """From a list's quotes to what a buyer pays, checked against the list's yields."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,7 +35,11 @@ def buying_role(layout: Layout, prices: str | None) -> str | None:
     order = (
         [role for role in ROLES if role in layout.chosen] + ["dirty price"] * (prices == "dirty") + [*ROLES]
     )
-    return next((role for role in order if role in layout.at), None)
+    found = [role for role in order if role in layout.at]
+    filled = [
+        role for role in found if role in layout.chosen or re.search(r"\d", "".join(layout.texts(role)))
+    ]
+    return next(iter(filled or found), None)
 
 
 def read_quotes(layout: Layout, role: str, prices: str | None, quotes: str | None) -> Quotes:
@@ -84,9 +89,6 @@ def read_quotes(layout: Layout, role: str, prices: str | None, quotes: str | Non
         asked and possible,
         asked and likely,
     )
-    if quotes == "32nds":
-        problem = 'is not in 32nds; correct it, or pass quotes="decimal".'
-        table.require(np.isfinite(spellings.from_32nds(ask)), column, problem)
     if np.isnan(quoted.yields).all():
         _ask_about_32nds(layout, role, quoted)
     return quoted
@@ -94,10 +96,10 @@ def read_quotes(layout: Layout, role: str, prices: str | None, quotes: str | Non
 
 def _ask_about_32nds(layout: Layout, role: str, quoted: Quotes) -> None:
     if quoted.look_like_32nds:
-        n = int((quoted.ask % 1).argmax())
+        n = int(np.nanargmax(spellings.from_32nds(quoted.ask) % 1))
         raise layout.table.error(
             f'"{layout.texts(role)[n]}" could be a decimal, or {spellings.from_32nds(quoted.ask)[n]:.10g} in '
-            '32nds, as all the prices could; pass quotes="32nds" or quotes="decimal".',
+            '32nds, as the others could; pass quotes="32nds" or quotes="decimal".',
             n,
         )
 
@@ -144,17 +146,10 @@ def fit_reading(
 def contradicted(
     layout: Layout, quoted: Quotes, price: Array, coupon: Array, frequency: Any, state: Accrual
 ) -> Any:
-    """Which prices miss their yields by over 0.25 in price and 0.25% in yield. If most do, the list is refused."""
+    """Which prices miss their yields by over 0.25 in price and 0.25% in yield."""
     in_price, in_yield = yield_gaps(price, quoted.yields, coupon, frequency, state)
     bill = (coupon == 0) & (state.periods <= 1.05 * frequency)  # whose yield may be a rate of discount
     odd, known = (in_price > np.where(bill, 0.75, 0.25)) & (in_yield > 0.0025), np.isfinite(in_price)
-    if odd.sum() > known.sum() / 2:
-        layout.table.require(
-            ~odd,
-            layout.at["yield"],
-            f"is not the yield at that price, and {odd.sum():,} of {known.sum():,} bonds disagree so; check "
-            'valuation_date=, units=, prices= and quotes=, or pass columns={"yield": None}.',
-        )
     if known.any():
         layout.table.notes.append(
             f"The prices give the list's yields for {(known & ~odd).sum():,} of {known.sum():,} bonds; "

@@ -46,6 +46,7 @@ def on_the_calendar(
     table, terms, quoting = layout.table, listed.terms, listed.quotes
     coupon, (bonds, last_share) = terms["coupon"].to_numpy(), _dated(terms)
     stated = np.unique(terms["settlement"].dropna().to_numpy("datetime64[D]"))
+    stated = stated[stated >= listed.quoted]
     told = stated[0].item() if settlement is None and stated.size == 1 else settlement
     customs = bonds.holidays, terms["lag"].max()
     days = settlement_days(told, listed.quoted, *customs)
@@ -57,6 +58,13 @@ def on_the_calendar(
     frequency, states = settled.bonds.frequency, [trial.state for trial in trials]
     price, bid, n = _pay(layout, listed, quotes, frequency, states, (bonds.end - settled.day) / DAY)
     off_yield = contradicted(layout, quoting, price, coupon, frequency, states[n])
+    if off_yield.sum() > (checked := np.isfinite(quoting.yields).sum()) / 2:
+        table.require(
+            ~off_yield,
+            layout.at["yield"],
+            f"is not the yield at that price, and {off_yield.sum():,} of {checked:,} bonds disagree so; check "
+            'valuation_date=, units=, prices= and quotes=, or pass columns={"yield": None}.',
+        )
 
     settled = trials[n]
     if not listed.quoted <= listed.today <= settled.day:
@@ -127,6 +135,8 @@ def _pay(
         in_32nds, dirty, n = fit_reading(layout, listed.role, quoting, coupon, frequency, states, in_32nds)
     if in_32nds:
         both = from_32nds(both)
+        problem = 'is not in 32nds; correct it, or pass quotes="decimal".'
+        table.require(np.isfinite(both[0]), layout.at[listed.role], problem)
         table.notes.append("The digits after the point are 32nds, and eighths of a 32nd.")
     if not dirty:
         both = both + 100 * coupon / frequency * states[n].accrued

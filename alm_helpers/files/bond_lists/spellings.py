@@ -79,16 +79,19 @@ def from_32nds(written: Array) -> Array:
 
 
 def may_be_32nds(layout: Layout, roles: list[str]) -> tuple[bool, bool]:
-    """Whether all the prices can be 32nds after a point; and whether that is too much of a coincidence."""
-    texts = [text for role in roles for text in layout.texts(role) if is_priced(text)]
-    if not all(re.fullmatch(r"\d+([.,]([0-3]|([0-2]\d|3[01])([0-7]0?)?))?", text) for text in texts):
+    """Whether nearly all prices can be 32nds after a point; and whether that is too much of a coincidence."""
+    written = [text for role in roles for text in layout.texts(role) if is_priced(text)]
+    texts = [text for text in written if re.fullmatch(r"\d+([.,]([0-3]|([0-2]\d|3[01])([0-7]0?)?))?", text)]
+    if len(written) - len(texts) > len(written) // 10:
         return False, False
     # A decimal price fits one time in three, and more often just above par.
     digits = {text.replace(",", ".").partition(".")[::2] for text in texts}
-    telling = [part for whole, part in digits if part.strip("0") and whole != "100"]
+    telling = [
+        part for whole, part in digits if len(part.rstrip("0")) > 1 and part != "25" and whole != "100"
+    ]
     eighths = [part for part in telling if part[2:3].strip("0")]
     padded = any(len(part) == 4 for part in eighths)
-    return True, len(telling) >= (2 if padded else 4 if eighths else 6)
+    return True, len(telling) >= (2 if padded else 4 if eighths or roles != ["price"] else 6)
 
 
 def _coupon(cell: Cell) -> Cell:
