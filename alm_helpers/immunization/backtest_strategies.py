@@ -13,7 +13,6 @@ from .._checks import Array, finite
 from ..errors import InfeasibleError, InputError
 from ..rates import moves
 from ..rates.curve import ZeroCurve, key_rate_weights
-from .hedges import scenario_returns
 from .hedging_model import STATED, HedgingModel, from_curve, from_history
 from .portfolio import Plan
 from .program import Constraints, Program
@@ -76,9 +75,7 @@ def _nearest(start: Start) -> Array | None:
 
 def _scenarios(start: Start, past: bool) -> Array | None:
     shifts, weights = moves.scenarios(start.grid, start.changes if past else start.changes[:0])
-    return _least_gaps(
-        start, weights[:, None] * scenario_returns(start.grid, shifts, start.t), duration=False
-    )
+    return _least_gaps(start, weights[:, None] * shifts @ moves.loadings(start.grid, start.t), duration=False)
 
 
 def _goal_program(start: Start, name: str | None, source: str) -> Array | None:

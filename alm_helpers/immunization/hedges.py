@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .._checks import Array, number
+from .._checks import number
 from ..errors import InputError
 from ..rates import moves
 from ..rates.curve import Curve
@@ -75,7 +75,7 @@ def hedge_scenarios(
     time_limit: float | None = None,
     **terms: Unpack[Terms],
 ) -> Plan:
-    """Minimize the weighted mean of |gain or loss| over a set of one-month moves of the curve: the plan's `risk`.
+    """Minimize the plan's `risk`: the mean |gain or loss|, to first order, over one-month moves of the curve.
 
     The moves are the latest in a `history` of zero curves, such as `read_curve_history` returns, and draws that
     resemble them. With no history they are drawn from a stated model. See `rates.moves.scenarios`.
@@ -90,13 +90,13 @@ def hedge_scenarios(
         if not changes.size:
             raise InputError("history needs the same maturities in two months or more; or leave it out.")
     shifts, weights = moves.scenarios(grid, changes)
-    assets, owed = (scenario_returns(grid, shifts, t) * curve.discount(t) for t in (paid, due))
-    risks = curve_exposures(book.owed, book.assets, curve)
-    return book.least_gaps(
-        risks, book.assets.value(assets), owed @ book.owed.to_numpy(), weights, duration=False
+    assets, owed = (moves.loadings(grid, t) * curve.discount(t) for t in (paid, due))
+    # The variables are the exposure to each rate of the grid, then the gain in each move. Stating the gains through
+    # the exposures keeps the program sparse, and spares the solver rows that are nearly dependent.
+    link = sparse.block_array(
+        [[sparse.eye_array(grid.size), None], [-shifts, sparse.eye_array(weights.size)]]
     )
-
-
-def scenario_returns(grid: Array, shifts: Array, t: Array) -> Array:
-    """The relative change in P(t), a row for each shift of the zero rates at `grid`."""
-    return np.expm1(-t * (shifts @ [moves.interpolate(grid, unit, t) for unit in np.eye(grid.size)]))
+    matrix = np.pad(book.assets.value(assets), ((0, weights.size), (0, 0)))
+    targets = np.pad(owed @ book.owed.to_numpy(), (0, weights.size))
+    risks = curve_exposures(book.owed, book.assets, curve)
+    return book.least_gaps(risks, matrix, targets, np.pad(weights, (grid.size, 0)), link, duration=False)

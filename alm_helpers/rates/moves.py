@@ -12,7 +12,7 @@ from ..errors import InputError
 MATURITIES = np.r_[1 / 12, 0.25, 0.5, 0.75, np.arange(1, 5, 0.5), 5:31, 35, 40, 50, 60, 80, 100]
 MEMORY, HALF_LIFE = 120, 24  # in monthly changes
 PRIOR = 10  # the model counts for as much as this many of them
-DRAWS = 128
+DRAWS = 256
 
 
 def month_ends(name: str, curves: Any) -> pd.DataFrame:
@@ -64,23 +64,28 @@ def grid(horizon: float) -> Array:
     return np.r_[MATURITIES[horizon - 1e-3 > MATURITIES], horizon]
 
 
+def loadings(maturities: Array, t: Array) -> Array:
+    """∂ln P(t)/∂y, a row for the zero rate y at each of `maturities`."""
+    return -t * np.array([interpolate(maturities, unit, t) for unit in np.eye(maturities.size)])
+
+
 def model_covariance(t: Array) -> Array:
     """The stated model of a month's changes in the zero rates at t. With d = |ln(1 + s) − ln(1 + t)|/2, it is
 
-    0.003²·((1 + s)(1 + t))^−0.1·(0.9·(1 + d)·e^−d + 0.1/max(s, t, 1)):
+    0.003²·((1 + s)(1 + t))^−0.1·(0.97·(1 + d)·e^−d + 0.03/max(s, t, 1)):
 
     a smooth move whose correlation falls with distance, and independent noise in the forward rates.
     """
     volatility, d = 0.003 * (1 + t) ** -0.1, abs(np.subtract.outer(np.log1p(t), np.log1p(t))) / 2
     noise = 1 / np.maximum(np.maximum.outer(t, t), 1)
-    return np.outer(volatility, volatility) * (0.9 * (1 + d) * np.exp(-d) + 0.1 * noise)
+    return np.outer(volatility, volatility) * (0.97 * (1 + d) * np.exp(-d) + 0.03 * noise)
 
 
 def scenarios(t: Array, changes: Array) -> tuple[Array, Array]:
     """Moves of the zero rates at t, a row each, and their weights. `changes` are the past ones, oldest first.
 
     Half the weight is on the last 120 changes, halving every 24. The other half, or all of it if there are none, is
-    on 128 normal draws. Their covariance is that of the changes, shrunk toward a smooth move of the same size, and
+    on 256 normal draws. Their covariance is that of the changes, shrunk toward a smooth move of the same size, and
     toward the model's move made as jagged as the changes are.
     """
     model, smooth, kinks, normals = _prior(tuple(t))
@@ -112,6 +117,6 @@ def _prior(maturities: tuple[float, ...]) -> tuple[Array, Array, Array, Array]:
     smooth = np.sqrt(np.outer(np.diag(model), np.diag(model)))
     smooth *= np.exp(-(np.subtract.outer(np.log1p(t), np.log1p(t)) ** 2) / 2)
     residual = np.linalg.qr(np.vander(np.log1p(probes), 6), "complete")[0][:, 6:]
-    kinks = np.array([interpolate(t, unit, probes) for unit in np.eye(t.size)]) @ residual
+    kinks = loadings(t, probes) / probes @ residual
     left, _, right = np.linalg.svd(np.random.default_rng(0).standard_normal((DRAWS, t.size)), False)
     return model, smooth, kinks @ kinks.T, np.sqrt(DRAWS) * left @ right  # their covariance is exactly 1
