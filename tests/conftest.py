@@ -20,6 +20,12 @@ def both_solvers():
     return "cbc", "highs"
 
 
+@pytest.fixture
+def solvers():
+    """Those that are installed."""
+    return ("cbc", "highs") if _cbc_path() else ("highs",)
+
+
 @pytest.fixture(scope="session")
 def curve():
     """Zero rates of 5% − 2%·e^(−t/5)."""

@@ -8,8 +8,18 @@ import numpy as np
 from ...errors import SolverError
 from .scaling import Answer, Scaled
 
-# Presolve finds little to remove from these programs, and takes longer than the simplex method does.
-OPTIONS: dict[str, Any] = {"output_flag": False, "presolve": "off", "small_matrix_value": 1e-12}
+OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",  # it finds little to remove, and takes longer than the simplex method does
+    "simplex_scale_strategy": 0,  # the program is scaled already
+    "simplex_strategy": 0,  # the primal method where the last optimum is still feasible, else the dual
+    "small_matrix_value": 1e-12,
+    "solver": "simplex",
+}
+# Tried in turn when rounding error stalls the dual simplex method: the primal one, and then an interior point.
+OTHER_METHODS = ({"simplex_strategy": 4}, {"solver": "ipm"})
+STATUS = highspy.HighsModelStatus
+ENDINGS = (STATUS.kOptimal, STATUS.kInfeasible, STATUS.kUnbounded, STATUS.kTimeLimit)
 
 
 class Session:
@@ -18,8 +28,10 @@ class Session:
     def __init__(self, plain_simplex: bool) -> None:
         self.highs: Any = highspy.Highs()
         self.matrix = None
-        pivots = {"simplex_dual_edge_weight_strategy": 0} if plain_simplex else {}
-        for option in (OPTIONS | pivots).items():
+        self._set(OPTIONS | ({"simplex_dual_edge_weight_strategy": 0} if plain_simplex else {}))
+
+    def _set(self, options: dict[str, Any]) -> None:
+        for option in options.items():
             self.highs.setOptionValue(*option)
 
     def solve(self, lp: Scaled, seconds: float) -> Answer | None:
@@ -37,7 +49,13 @@ class Session:
         highs.changeColsCost(n, columns, lp.cost)
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        for method in OTHER_METHODS:
+            if highs.getModelStatus() not in ENDINGS:
+                highs.clearSolver()
+                self._set(OPTIONS | method)
+                highs.run()
+                self._set(OPTIONS)
+        if highs.getModelStatus() != STATUS.kOptimal:
             self.matrix = None
             return None
         self.matrix, solution = lp.matrix, highs.getSolution()

@@ -60,8 +60,9 @@ def feasible_point(lp: Scaled, backend: Backend) -> Array | None:
 
 def around(lp: Scaled, x: Array, room: float = 0.0) -> Scaled:
     """The program with its bounds stretched to hold x, and its rows widened by `room`."""
-    activity = lp.matrix @ x
-    rows = np.minimum(lp.row_lower, activity) - room, np.maximum(lp.row_upper, activity) + room
+    activity, equal = lp.matrix @ x, lp.row_lower == lp.row_upper
+    slack = np.where(equal, room / max(equal.sum(), 1), room)  # along a chain of equalities, errors add up
+    rows = np.minimum(lp.row_lower, activity) - slack, np.maximum(lp.row_upper, activity) + slack
     return Scaled(lp.cost, lp.matrix, *rows, np.minimum(lp.lower, x), np.maximum(lp.upper, x))
 
 
