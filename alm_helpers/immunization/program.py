@@ -44,7 +44,7 @@ class Program:
 
     Among equal optima, the one with the least tie_break·x is taken, for each of `tie_breaks` in turn. List the
     most basic constraints first: if there is no solution, the first family that cannot be added is blamed.
-    `plain_simplex` has HiGHS use its cheapest pivot rule, which suits a program on a tree.
+    `simplex` is how HiGHS pivots: "dual"; "plain", its cheapest rule; or "primal". The last two suit a tree.
     """
 
     objective: Array
@@ -53,7 +53,7 @@ class Program:
     tie_breaks: Sequence[Array] = ()
     lower: ArrayLike = 0.0
     upper: ArrayLike = np.inf
-    plain_simplex: bool = False
+    simplex: str = "dual"
 
 
 @dataclass(frozen=True)

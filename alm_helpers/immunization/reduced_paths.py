@@ -70,7 +70,7 @@ def solve_reduced(problem: PathProblem, solver: Solver) -> tuple[Array, str]:
         maximize=True,
         lower=problem.solvency(n - 2)[1],
         upper=max(budget, 0) / prices,
-        plain_simplex=True,
+        simplex="plain",
     )
     if (solution := _solve_adding(program, [*both_held, convex], solver)) is None:
         insolvent = replace(program, objective=np.zeros(free), constraints=[long_only], lower=0.0)

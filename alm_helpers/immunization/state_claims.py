@@ -19,6 +19,7 @@ from .solver import Solver
 from .states import REMEDY, PathProblem, path_derivatives, state_table, visits
 
 MAX_PERIODS = 18
+MAX_AGGREGATE = 15  # this takes most of a minute, and each further period five times as long
 DIRECT_PERIODS = 6  # "auto" states the path program row by row up to here
 
 
@@ -92,6 +93,11 @@ def immunize_paths(
     liability_curve = asset_curve if liability_curve is None else curve("liability_curve", liability_curve)
     betas = number("asset_beta", asset_beta), number("liability_beta", liability_beta)
     by_step = _by_step(claims, number("dt", dt, above=0))
+    if program == "aggregate" and by_step.size - 1 > MAX_AGGREGATE:
+        raise InputError(
+            f"The claims span {by_step.size - 1} periods, and the aggregate program holds at most {MAX_AGGREGATE}. "
+            'Group the claims into longer periods dt, or use program="paths" or "zeros".'
+        )
     lattice = bdt_lattice(asset_curve, by_step.size - 1, dt, yield_vol=yield_vol, short_vol=short_vol)
     t, owed = lattice.times, by_step * liability_curve.discount(lattice.times)
     problem = PathProblem(
@@ -158,5 +164,9 @@ def _solve_direct(problem: PathProblem, program: str, solver: Solver) -> tuple[A
         Constraints("solvency", balances @ spread, lower=floors, labels=states, remedy=REMEDY),
         family("convexity", problem.curvature, problem.claim_curvature, np.inf),
     ]
-    solution = solver.solve(Program(problem.mean_row(problem.curvature) @ spread, constraints, maximize=True))
+    objective, simplex = (
+        problem.mean_row(problem.curvature) @ spread,
+        "dual" if program == "paths" else "primal",
+    )
+    solution = solver.solve(Program(objective, constraints, maximize=True, simplex=simplex))
     return spread @ solution.x, solution

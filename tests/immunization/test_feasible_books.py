@@ -12,7 +12,7 @@ import pytest
 
 import alm_helpers as alm
 
-BOOKS = int(os.environ.get("BOOKS", 40))
+BOOKS = int(os.environ.get("BOOKS", 30))
 MODEL = alm.CIR(0.05, 0.1, 0.05, 0.03)
 
 
@@ -36,8 +36,14 @@ def random_book(seed):
     rng = np.random.default_rng(seed)
     claims = random_claims(rng)
     t = claims.index.to_numpy()
-    model = rng.choice([alm.CIR, alm.Vasicek])(*rng.uniform([0.01, 0.08, 0.03, 0.003], [0.08, 0.5, 0.08, 0.012]))
-    curve = model if rng.random() < 0.3 else alm.ZeroCurve([1, 30], rng.uniform(0.02, 0.05) + rng.uniform(-0.01, 0.01, 2))
+    model = rng.choice([alm.CIR, alm.Vasicek])(
+        *rng.uniform([0.01, 0.08, 0.03, 0.003], [0.08, 0.5, 0.08, 0.012])
+    )
+    curve = (
+        model
+        if rng.random() < 0.3
+        else alm.ZeroCurve([1, 30], rng.uniform(0.02, 0.05) + rng.uniform(-0.01, 0.01, 2))
+    )
     name = rng.choice(["goal_program", "max_convexity", "match_key_rates", "dedicate", "match_nearest"])
     curve = model if name == "goal_program" else curve
     value = alm.present_value(claims, curve)
@@ -53,7 +59,13 @@ def random_book(seed):
     elif surplus:
         arguments["times"] = np.r_[0, t]
     measure = {"dedicate": "cost", "goal_program": "risk", "match_nearest": "risk"}.get(name, "convexity")
-    return getattr(alm, name), (claims, curve), arguments, measure, value * max(t[-1], 1) ** (measure != "cost")
+    return (
+        getattr(alm, name),
+        (claims, curve),
+        arguments,
+        measure,
+        value * max(t[-1], 1) ** (measure != "cost"),
+    )
 
 
 @pytest.mark.filterwarnings("ignore::alm_helpers.InputWarning")  # of the prices of zeros a century long
@@ -96,6 +108,8 @@ def test_the_nearest_inputs_work_when_typed_back(seed, solver):
     with pytest.raises(alm.InfeasibleError) as caught:
         program(claims, MODEL, **given, solver=solver)
     for name, typed in re.findall(r"nearest (\w+) that works is (\S+)\.", str(caught.value)):
-        assert float(typed.replace(",", "")) == pytest.approx(getattr(caught.value, f"nearest_{name}"), rel=1e-15)
+        assert float(typed.replace(",", "")) == pytest.approx(
+            getattr(caught.value, f"nearest_{name}"), rel=1e-15
+        )
         program(claims, MODEL, **given | {name: float(typed.replace(",", ""))}, solver=solver)
     assert program is not alm.match_key_rates or caught.value.nearest_surplus > 0

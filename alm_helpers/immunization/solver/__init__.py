@@ -64,7 +64,7 @@ class Solver:
         else:
             from .highs import Session
 
-            run = Session(program.plain_simplex).solve
+            run = Session(program.simplex).solve
         return lambda lp: run(lp, self._seconds_left())
 
     def _seconds_left(self) -> float:

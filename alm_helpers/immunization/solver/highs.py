@@ -16,8 +16,9 @@ OPTIONS = {
     "small_matrix_value": 1e-12,
     "solver": "simplex",
 }
+SIMPLEX = {"dual": {}, "plain": {"simplex_dual_edge_weight_strategy": 0}, "primal": {"simplex_strategy": 4}}
 # Tried in turn when rounding error stalls the dual simplex method: the primal one, and then an interior point.
-OTHER_METHODS = ({"simplex_strategy": 4}, {"solver": "ipm"})
+OTHER_METHODS = (SIMPLEX["primal"], {"solver": "ipm"})
 STATUS = highspy.HighsModelStatus
 ENDINGS = (STATUS.kOptimal, STATUS.kInfeasible, STATUS.kUnbounded, STATUS.kTimeLimit)
 
@@ -25,10 +26,10 @@ ENDINGS = (STATUS.kOptimal, STATUS.kInfeasible, STATUS.kUnbounded, STATUS.kTimeL
 class Session:
     """Solves one program after another. Where only costs and bounds change, it starts from the last optimum."""
 
-    def __init__(self, plain_simplex: bool) -> None:
+    def __init__(self, simplex: str) -> None:
         self.highs: Any = highspy.Highs()
         self.matrix = None
-        self._set(OPTIONS | ({"simplex_dual_edge_weight_strategy": 0} if plain_simplex else {}))
+        self._set(OPTIONS | SIMPLEX[simplex])
 
     def _set(self, options: dict[str, Any]) -> None:
         for option in options.items():
