@@ -25,8 +25,8 @@ class _Pairs(argparse.Action):
     def __call__(self, parser: Any, namespace: Any, text: Any, flag: str | None = None) -> None:
         pairs = dict(getattr(namespace, self.dest) or {})
         for pair in re.split(r"[,;](?=[^,;=]+=)", text):
-            name, _, value = (part.strip() for part in pair.partition("="))
-            if not name or not value:
+            name, equals, value = (part.strip() for part in pair.partition("="))
+            if not name or not equals:
                 parser.error(f"{flag} takes {self.metavar}, not {text!r}")
             pairs[name] = [*pairs.get(name, []), *_names(value)] if self.dest.endswith("where") else value
         setattr(namespace, self.dest, pairs)

@@ -50,11 +50,10 @@ def business_days(market: str) -> np.busdaycalendar:
     return np.busdaycalendar(holidays=[] if market == "weekends" else _closed(market))
 
 
-def next_open(dates: Any, markets: Any, ahead: int = 0) -> Any:
+def next_open(dates: Any, markets: Any, ahead: Any = 0) -> Any:
     """Each date, or the first business day after it in its market; then `ahead` business days on."""
-    dates, markets = np.broadcast_arrays(dates, markets)
-    result = dates.copy()
-    for market in set(markets.tolist()):
-        rows = markets == market
-        result[rows] = np.busday_offset(dates[rows], ahead, "forward", busdaycal=business_days(market))
+    result, ahead = dates.copy(), np.broadcast_to(ahead, dates.shape)
+    for market in set(np.ravel(markets).tolist()):
+        rows = np.broadcast_to(markets == market, dates.shape)
+        result[rows] = np.busday_offset(dates[rows], ahead[rows], "forward", busdaycal=business_days(market))
     return result

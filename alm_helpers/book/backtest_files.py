@@ -8,7 +8,7 @@ from ..files.cash_flows import read_cash_flows
 from ..files.curves import read_curve_history
 from ..immunization.backtest import backtest
 from ..report.tables import Table
-from .backtest_page import write_backtest
+from .backtest_page import headline, write_backtest
 from .options import KEYWORDS, by_role
 from .publish import check_free
 from .record import Record
@@ -44,4 +44,4 @@ def backtest_files(
         summary, "Errors in basis points of the claims' value; ratios to key-rate matching", formats
     )
     doubts = [f"Check: {doubt}" for doubt in record.doubts]
-    return "\n".join([repr(table), *test.notes, *doubts, f"The report is {page}"])
+    return "\n".join([headline(test), repr(table), *test.notes, *doubts, f"The report is {page}"])

@@ -14,7 +14,7 @@ from ..files.cash_flows import read_cash_flows
 from ..files.dates import as_date
 from ..files.histories import read_rate_history
 from ..files.scenarios import read_scenarios
-from ..immunization.assets import Assets, choose_assets
+from ..immunization.assets import CASH, Assets, choose_assets
 from ..rates.curve import Curve, key_rate_weights
 from ..rates.model import ShortRateModel
 from ..valuation.fixed import FixedRisk, fixed_risk, present_value
@@ -83,6 +83,11 @@ class Case:
     def zeros(self) -> Any:
         """The maturities on offer where there is no list of bonds. The zero at time 0 is cash."""
         return np.r_[0, self.claims.index] if self.bonds is None else None
+
+    @property
+    def cash(self) -> Any:
+        """The name of cash among the assets."""
+        return 0.0 if self.bonds is None else CASH
 
     @cached_property
     def assets(self) -> Assets:

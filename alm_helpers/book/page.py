@@ -20,10 +20,11 @@ p, li { overflow-wrap: break-word }
 .doubts { background: #fff6e5; border-left: 4px solid #e69f00; padding: .5rem 1rem .5rem 2rem }
 table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; margin-bottom: 1rem }
 th, td { padding: .25rem .6rem; border-bottom: 1px solid #ddd; text-align: right; vertical-align: top }
-tbody th, thead th:first-child { text-align: left } tbody th { font-weight: normal }
+tbody th, thead th:first-child { text-align: left } tbody th { font-weight: normal; min-width: 8.5em }
 @media (max-width: 40rem) {
   body { margin: 1rem auto; padding: 0 .6rem } .lead { font-size: 1.05rem }
   table { font-size: 12px } th, td { padding: .2rem .3rem }
+  tr > th:first-child { position: sticky; left: 0; background: #fff }
 }
 @media print {
   body { font-size: 10pt; max-width: none; margin: 0 } .lead { font-size: 12pt }

@@ -21,6 +21,8 @@ _SIZE = (7, 3.4)
 def flows_by_year(result: "Result") -> Any:
     """The claims of each year, against what the recommended portfolio pays in it."""
     flows, name = result.cash_flows.drop(columns="date", errors="ignore"), result.recommended
+    flows = flows[[each for each in ("claims", name, HELD) if each in flows]]
+    flows = flows[flows.any(axis=1)]
     per_year = 12 if flows.index[-1] <= 3 else 1
     period = np.ceil(flows.index.to_numpy() * per_year - 1e-6).astype(int)
     sums = flows.groupby(period).sum().reindex(range(period.max() + 1), fill_value=0.0)

@@ -120,4 +120,6 @@ class Result:
         return Path(out, FILES[-1]).resolve()
 
     def __repr__(self) -> str:
-        return "\n".join([self.headline, *(f"Check: {doubt}" for doubt in self.doubts)])
+        sentences = [words.headline(self), words.choice(self), *words.findings(self)]
+        lines = [*map(words.plain, filter(None, sentences)), *(f"Check: {doubt}" for doubt in self.doubts)]
+        return "\n".join(lines)

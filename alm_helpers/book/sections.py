@@ -15,7 +15,6 @@ from .measures import UNHEDGED
 from .replay import first_shortfall, when
 from .result import Result
 from .strategies import HELD
-from .universe import counted
 
 MOST_ROWS = 50
 DPI = 120
@@ -51,6 +50,7 @@ def _answer(result: Result) -> Iterator[Any]:
     yield Picture(png(pictures.flows_by_year(result), DPI), description)
     if result.recommended:
         trades = result.trades.drop(columns=[] if result.trades["trading cost"].any() else "trading cost")
+        trades = trades.drop(columns=[] if (trades["name"] != trades.index).any() else "name")
         formats = dict.fromkeys(trades, result.case.money) | {"price": ".3f"}
         caption = "The trades, at prices per 100 with accrued interest"
         yield (
@@ -58,11 +58,9 @@ def _answer(result: Result) -> Iterator[Any]:
             if len(trades)
             else Text("Nothing is traded.")
         )
-        yield Text(words.funding(result))
+    yield from map(Text, words.findings(result))
     if result.doubts:
         yield Text("".join(f"<li>{html.escape(doubt)}</li>" for doubt in result.doubts), "ul", "doubts")
-    if len(result.left_out):
-        yield Text(f"Bonds left out, and named below: {html.escape(counted(result.case.left_out))}.")
 
 
 def _ranking(result: Result) -> Iterator[Any]:
@@ -108,8 +106,6 @@ def _risk(result: Result) -> Iterator[Any]:
     yield Table(
         result.basis_points, "The gain in value if a rate falls by one basis point", result.case.small_money
     )
-    if len(result.tail):
-        yield Text(words.tail(result))
 
 
 def _stress(result: Result) -> Iterator[Any]:

@@ -56,6 +56,9 @@ def solve_all(case: Case, options: Mapping[str, Any]) -> tuple[dict[str, Plan], 
         try:
             plans[name] = program()
         except InfeasibleError as error:
+            error.args = (
+                re.sub(r"Give \w+ a weight above 0. ", "", str(error)),
+            )  # the report has no weights to give
             failures[name] = error
         except SolverError as error:
             raise SolverError(

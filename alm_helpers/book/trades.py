@@ -1,5 +1,8 @@
 """The trades that lead from today's holdings to a strategy's."""
 
+import re
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -23,20 +26,27 @@ def trades(case: Case, faces: pd.Series | None, trading_cost: float) -> pd.DataF
         },
         names,
     )
-    if case.bonds is None:
-        due = date_at(case.today, names) if case.today else [f"in {time:.6g} years" for time in names]
-        identifiers, cash = [f"zero due {each}" for each in due], names == 0
-    else:
-        identifiers, cash = names.tolist(), names == CASH
-        if "identifier" in case.bonds:
-            codes = [*case.bonds["identifier"].fillna(""), ""]
-            table["name"], identifiers = (
-                names,
-                [code or name for code, name in zip(codes, names, strict=True)],
-            )
-    traded = ~cash & (abs(cost.to_numpy()) > 1e-9 * case.liability.value)
+    identifiers, table["name"] = _labels(case)
+    traded = (names != case.cash) & (abs(cost.to_numpy()) > 1e-9 * case.liability.value)
     table = table.set_axis(pd.Index(identifiers, name="identifier"))[traded]
     return table.sort_values("buy or sell", ascending=False, kind="stable")
+
+
+def _labels(case: Case) -> tuple[list[Any], list[Any]]:
+    """Each asset's identifier and name. A bond that its list only numbers is named by its terms."""
+
+    def due(times: Any) -> Any:
+        return date_at(case.today, times) if case.today else [f"in {time:.6g} years" for time in times]
+
+    if (bonds := case.bonds) is None:
+        zeros = [f"zero due {each}" for each in due(case.assets.names)]
+        return zeros, zeros
+    codes = bonds["identifier"].fillna("") if "identifier" in bonds else [""] * len(bonds)
+    names = [
+        f"{100 * coupon:g}% due {end}" if re.fullmatch(r"(bond |row )?\d+", str(name)) else name
+        for name, coupon, end in zip(bonds.index, bonds["coupon"], due(bonds["maturity"]), strict=True)
+    ]
+    return [*(code or name for code, name in zip(codes, bonds.index, strict=True)), CASH], [*names, CASH]
 
 
 def lost_at_the_bid(case: Case, faces: pd.Series) -> float:

@@ -1,6 +1,5 @@
 """The bonds that may be bought, those that may not, and what is held today."""
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -59,12 +58,6 @@ def bonds_and_holdings(
 def market_value(held: pd.Series, bonds: Any) -> float:
     """What the holdings come to at the list's prices."""
     return float(held[bonds.index] @ bonds["price"] / 100 + held[CASH])
-
-
-def counted(left_out: Mapping[Any, str]) -> str:
-    """Such as "33 index-linked, 1 matured"."""
-    counts = Counter(reason.split(":")[0] for reason in left_out.values())
-    return ", ".join(f"{count:,} {reason}" for reason, count in counts.most_common())
 
 
 def _held(given: Any, bonds: pd.DataFrame) -> pd.Series:

@@ -35,7 +35,8 @@ def headline(result: "Result") -> str:
     )
     fee = f" and {fees:{money}} to trade" if fees else ""
     return (
-        f"{claims}; back them by <strong>{name}</strong>, which costs <strong>{figures['cost']:{money}}</strong> "
+        f"{claims}; back them with the <strong>{name}</strong> portfolio, which costs "
+        f"<strong>{figures['cost']:{money}}</strong> "
         f"({difference} its value of {figures['value on the curve']:{money}} on the curve){fee}, and leaves a "
         f"{'deficit' if surplus < 0 and _shows(surplus, money) else 'surplus'} of "
         f"<strong>{abs(surplus):{money}}</strong>{doubts}"
@@ -46,7 +47,7 @@ def funding(result: "Result") -> str:
     """Where the money for the trades comes from, and what is left."""
     case, name = result.case, str(result.recommended)
     figures, money = result.summary[name], case.money
-    cash = result.plans[name].holdings.get(0.0 if case.bonds is None else "cash", 0.0)
+    cash = result.plans[name].holdings[case.cash]
     spent = figures["cost"] + figures["trading cost"]
     lines = [f"The portfolio also holds {cash:{money}} in cash."] * _shows(cash, money)
     if case.held is not None and _shows(new := spent - result.summary[HELD]["cost"], money):
@@ -64,6 +65,20 @@ def funding(result: "Result") -> str:
             f"That counts on spare cash earning the forward rates; with no interest it is {idle:{money}}."
         )
     return " ".join(lines)
+
+
+def left_out(result: "Result") -> str:
+    """How many bonds were left out, and why."""
+    counts = result.left_out["reason"].str.split(":").str[0].value_counts()
+    return (
+        "Bonds left out: " + html.escape(", ".join(f"{reason} ({n:,})" for reason, n in counts.items())) + "."
+    )
+
+
+def findings(result: "Result") -> list[str]:
+    """What the answer rests on, for the end of the opening."""
+    parts = [(result.recommended, funding), (len(result.tail), tail), (len(result.left_out), left_out)]
+    return [sentences(result) for needed, sentences in parts if needed]
 
 
 def held_today(result: "Result") -> str:

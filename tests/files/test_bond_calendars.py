@@ -207,3 +207,11 @@ def test_bonds_in_years_can_join_a_dated_table_or_be_made_from_one(write):
     paid = payments(pd.concat([dated, plain, dated.assign(maturity=0.25).rename({"A": "C"})]))
     assert paid.time.tolist() == [0.5, 0.25, 0.75, 0.25]
     assert paid.date.notna().tolist() == [True, False, False, False]
+
+
+def test_each_bond_of_a_mixed_list_keeps_its_own_market_s_holidays(write):
+    rows = "".join(
+        f"{code},99,0,2026-08-31\n" for code in ("GB0000000011", "US912797AA11", "DE0000000017", "other")
+    )
+    bonds = alm.read_bonds(write("isin,price,coupon,maturity\n" + rows), "2026-03-02")
+    assert payments(bonds).date.dt.day.tolist() == [1, 31, 31, 1]  # a bank holiday in England

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from itertools import islice
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -116,14 +115,16 @@ def read_layout(
         if len(found) > 1 and role in _NEVER_GUESSED:
             rivals[role] = found
     if "identifier" not in at and "identifier" not in given:  # ISINs and CUSIPs are known by sight
-        coded = (n for n in range(len(table.header)) if _holds_codes(table.cells(n)[:50]))
-        at |= {"identifier": n for n in islice(coded, 1)}
+        coded = [n for n in range(len(table.header)) if _holds_codes(table.cells(n)[:50])]
+        at |= {"identifier": coded[0]} if coded else {}
     return Layout(table, at, set(given), rivals)
 
 
 def _table(sheets: list[Sheet], key: str, headings: set[str], options: FileOptions) -> Table:
     def is_header(row: list[str]) -> bool:
-        return has(key)(row) or not headings.isdisjoint(map(words, row))
+        return (has(key)(row) and not all(map(_UNIT.fullmatch, row))) or not headings.isdisjoint(
+            map(words, row)
+        )
 
     guesses = [table for sheet in sheets if (table := _by_shape(sheet, options))]
     named = (
