@@ -56,7 +56,7 @@ def _run(command: str, options: dict[str, Any]) -> str:
         from .runner.reproduce import reproduce
 
         verdicts = reproduce(options["out"], options["solver"], options["force"])
-        return f"{verdicts}\n\nTables, figures and scorecard.csv are in {options['out']}."
+        return f"{verdicts}\n\nTables, figures, scorecard.csv and statements.csv are in {options['out']}."
     if command == "notebooks":
         from .runner.copies import copy_notebooks
 

@@ -23,7 +23,7 @@ MAY_IMPORT = {
     "files": {"rates", "valuation"},
     "report": {"rates", "valuation", "immunization"},
     "runner": {"report"},
-    "book": {"rates", "valuation", "immunization", "files", "report", "runner"},
+    "book": {"rates", "valuation", "immunization", "files", "report"},
 }
 
 

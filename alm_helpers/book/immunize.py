@@ -81,7 +81,7 @@ def immunize(
     inputs = claims, curve, bonds, history, surplus, margin, valuation_date, model
     case = assemble(record, *inputs, **{name: given[name] for name in options})
 
-    limits = {
+    limits: dict[str, Any] = {
         name: given[name]
         for name in ("trading_cost", "max_bond_share", "max_cash_share")
         if name in arguments

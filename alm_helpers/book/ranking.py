@@ -47,7 +47,7 @@ def rank(
     if case.curves is not None and (rivals := [name for name in surpluses.index if STRATEGIES[name]]):
         tell("Running the backtest")
         try:
-            tested = _backtested(case, rivals)
+            tested = _backtested(case, case.curves, rivals)
         except InputError as error:
             record.doubt(
                 "curves", f"The ranking is on the bundled moves, not on a backtest of your curves. {error}"
@@ -98,13 +98,13 @@ def _revalued(case: Case, net: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     return pd.DataFrame(gains / case.liability.value, moves.index, net.columns), method
 
 
-def _backtested(case: Case, names: list[str]) -> tuple[pd.DataFrame, str]:
+def _backtested(case: Case, curves: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, str]:
     """Each strategy's errors when it is built anew every month, from cash and zeros that reach as far as the bonds."""
     reach = min(case.last_payment, case.keys[-1])
     zeros = [0, *(key for key in case.keys if key < reach / 1.05), reach]
     rules = {name: STRATEGIES[name] for name in names}
-    long = case.curves.columns[case.curves.notna().sum() > 0].max() < case.claims.index[-1]
-    test = backtest(case.owed, case.curves, zeros, strategies=rules, extrapolate=long)
+    long = curves.columns[curves.notna().sum() > 0].max() < case.claims.index[-1]
+    test = backtest(case.owed, curves, zeros, strategies=rules, extrapolate=long)
     if len(_common(test.errors)) < FEWEST_MONTHS or _common(test.errors).empty:
         raise InputError(
             f"They give fewer than {FEWEST_MONTHS} months in which the strategies can be compared."

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._checks import Array, cash_flows, count, wrong_type, years
+from .._checks import Array, cash_flows, count, flag, wrong_type, years
 from ..errors import InputError
 from ..rates import moves
 from ..rates.curve import ZeroCurve
@@ -72,6 +72,7 @@ def backtest(
     `progress` is called with the number of dates done, and their total.
     """
     claims, months, chosen = cash_flows("claims", claims), count("months", months), _choose(strategies)
+    allow_short = flag("allow_short", allow_short)
     horizon, curves = claims.index[-1], moves.month_ends("curves", curves)
     if maturities is None:
         maturities = [*(key for key in KEYS if key < horizon / 1.2), np.ceil(horizon)]
@@ -100,7 +101,7 @@ def backtest(
             raise InputError("The claims have no positive value; give outflows as positive amounts.")
         past = changes.to_numpy()[: changes.index.searchsorted(curves.index[k], "right")]
         known = observed[k], t, prices, owed / owed.sum(), curves.iloc[: k + 1], grid, past
-        start = Start(claims, zeros, bool(allow_short), *known, fits, [])
+        start = Start(claims, zeros, allow_short, *known, fits, [])
         for j, (label, strategy) in enumerate(tested.items()):
             shares[i, j] = attempt(strategy, start)
             doubts[label] += bool(start.doubts)
@@ -197,7 +198,7 @@ def _dates(
         moves.month_numbers(curves),
         (curves.notna() * curves.columns.to_numpy()).max(axis=1).to_numpy(),
     )
-    usable = np.flatnonzero((reach >= horizon - 1e-6) | bool(extrapolate))
+    usable = np.flatnonzero((reach >= horizon - 1e-6) | flag("extrapolate", extrapolate))
     if not usable.size:
         raise InputError(
             f"The claims run for {horizon:g} years, but no curve goes past {reach.max():g}. Use longer curves, "

@@ -69,18 +69,15 @@ class Book:
         cash: bool = False,  # whether the default zeros include one at time 0
         **terms: Unpack[Terms],
     ) -> None:
-        self.claims, self.carry, self.solver = (
-            cash_flows("claims", claims),
-            _checks.curve("curve", curve),
-            solver,
-        )
+        self.claims, self.carry, self.solver = cash_flows("claims", claims), curve, solver
         dates = self.claims.index.to_numpy()
+        prices = _checks.prices(curve, dates)
         self.surplus, self.margin = surplus, number("margin", margin)
         if cash and times is None and bonds is None:
             times = np.r_[0, dates]
         self.assets = choose_assets(self.claims, curve, times, bonds)
         self.owed = self.claims * np.exp(-rate("liability_spread", liability_spread) * dates)
-        self.liabilities = float(self.owed.to_numpy() @ curve.discount(dates))
+        self.liabilities = float(self.owed.to_numpy() @ prices)
         self.dealing = Dealing.on(self.assets, **terms)
         self.first_balance = self.dealing.outlay[0].size
         self.width = self.first_balance + dates.size

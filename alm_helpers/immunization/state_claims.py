@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .._checks import Array, cash_flows, curve, number
+from .._checks import Array, cash_flows, choice, curve, number
 from ..errors import InputError
 from ..rates.curve import Curve, shifted
 from ..rates.lattices import Lattice, bdt_lattice
@@ -84,10 +84,8 @@ def immunize_paths(
 
     For "paths", `method` is "direct", as the paper states it, or "reduced", which gives the same optimum faster.
     """
-    if program not in ("paths", "aggregate", "zeros"):
-        raise InputError(f'program is {program!r}; choose "paths", "aggregate" or "zeros".')
-    if method not in ("auto", "direct", "reduced"):
-        raise InputError(f'method is {method!r}; choose "auto", "direct" or "reduced".')
+    choice("program", program, ("paths", "aggregate", "zeros"))
+    choice("method", method, ("auto", "direct", "reduced"))
     claims, engine = cash_flows("claims", claims), Solver(solver, time_limit)
     asset_curve = curve("asset_curve", asset_curve)
     liability_curve = asset_curve if liability_curve is None else curve("liability_curve", liability_curve)

@@ -101,17 +101,8 @@ def max_convexity(
     For a short-rate model r is today's short rate; for a curve it is a parallel shift.
     """
     surplus, engine = number("surplus", surplus), Solver(solver, time_limit)
-    book = Book(
-        claims,
-        _checks.curve("model", model),
-        surplus,
-        margin,
-        times,
-        bonds,
-        liability_spread,
-        engine,
-        **terms,
-    )
+    _checks.curve("model", model)
+    book = Book(claims, model, surplus, margin, times, bonds, liability_spread, engine, **terms)
     if isinstance(model, ShortRateModel):
         risks = model_exposures(book.owed, book.assets, model, model)
     else:
@@ -148,7 +139,7 @@ def match_key_rates(
     surplus, engine = number("surplus", surplus), Solver(solver, time_limit)
     book = Book(claims, curve, surplus, margin, times, bonds, liability_spread, engine, cash=True, **terms)
     risks, t = curve_exposures(book.owed, book.assets, curve, [] if keys is None else keys), book.assets.times
-    spread = book.assets.value(t**3 * curve.discount(t))
+    spread, exact = book.assets.value(t**3 * curve.discount(t)), _checks.flag("exact", exact)
     try:
         matched = [book.match("key-rate", risks)]
         return book.optimize(

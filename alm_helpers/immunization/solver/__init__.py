@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..._checks import Array, number
+from ..._checks import Array, choice, number
 from ...errors import InputError, SolverError
 from ..program import Program, Solution
 from .blame import blame
@@ -29,8 +29,7 @@ class Solver:
     started: float = field(default_factory=time.monotonic)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.name, str) or self.name not in ("auto", "cbc", "highs"):
-            raise InputError(f'solver is {self.name!r}; choose "auto", "cbc" or "highs".')
+        choice("solver", self.name, ("auto", "cbc", "highs"))
         if self.name == "cbc" and not _cbc_path():
             raise InputError('CBC is not installed; pass solver="highs", or run pip install "pulp[cbc]".')
         if self.time_limit is not None:
