@@ -149,7 +149,7 @@ class Book:
 
         def solve(selling: Any = None) -> Solution:
             families = [*self._budget(), *dealing.constraints(selling), *constraints, *self._solvency()]
-            families = [replace(rows, matrix=widened(rows.sparse, width)) for rows in families]
+            families = [replace(each, matrix=widened(each.rows, width)) for each in families]
             program = Program(objective, families, maximize, ties, lower, upper)
             try:
                 return self.solver.solve(program)

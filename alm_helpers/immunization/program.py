@@ -30,12 +30,12 @@ class Constraints:
     definition: bool = False
 
     def __len__(self) -> int:
-        return self.sparse.shape[0]
+        return self.rows.shape[0]
 
     @cached_property
-    def sparse(self) -> Any:
-        """The matrix in compressed rows."""
-        return csr_array(self.matrix if issparse(self.matrix) else np.atleast_2d(self.matrix), dtype=float)
+    def rows(self) -> Any:
+        """The matrix, in two dimensions."""
+        return self.matrix if issparse(self.matrix) else np.atleast_2d(self.matrix)
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ def _least_move(program: Program, family: str, solver: Solver, exactly: float | 
     for rows in program.constraints:
         move = np.tile([-1.0, 1.0], (len(rows), 1)) * (rows.family == family)  # up, down
         families.append(
-            replace(rows, matrix=sparse.hstack([rows.sparse, sparse.csr_array(move)]), definition=True)
+            replace(rows, matrix=sparse.hstack([sparse.csr_array(rows.rows), move]), definition=True)
         )
     least, most = ([0, 0], [np.inf, np.inf]) if exactly is None else [np.maximum([exactly, -exactly], 0)] * 2
     objective = np.r_[0 * program.objective, 1, 1]

@@ -7,6 +7,7 @@ Everything here accepts complex a and s. For an analytic f, Im f(x + ih)/h is f�
 tiny, because nothing is subtracted: that is how the models get their exact derivatives in a and σ.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,11 +22,27 @@ TERMS = 24  # below γt = ½ each term is at most 1/(2π) of the last, so 24 rea
 
 def integrals(a: Any, s: Any, t: Any) -> tuple[Numbers, Numbers, Numbers]:
     """B(t), ∫B and ∫B², the integrals running from 0 to t."""
+    if np.ndim(a) == np.ndim(s) == 0 and np.size(t) <= 1000:
+        b, first, second = _remembered(
+            np.asarray(a).item(), np.asarray(s).item(), tuple(np.ravel(t).tolist())
+        )
+        return b.reshape(np.shape(t)), first.reshape(np.shape(t)), second.reshape(np.shape(t))
+    return _integrals(a, s, t)
+
+
+@lru_cache(512)
+def _remembered(a: complex, s: complex, t: tuple[float, ...]) -> tuple[Numbers, Numbers, Numbers]:
+    """They do not depend on r or b, so a backtest asks for the same ones month after month."""
+    return _integrals(a, s, np.array(t))
+
+
+def _integrals(a: Any, s: Any, t: Any) -> tuple[Numbers, Numbers, Numbers]:
     a, s, t = np.broadcast_arrays(a, s, t)
     small = abs((a * a + 2 * s) * t * t) < 0.25
     result = np.empty((3, *t.shape), dtype=np.result_type(a, s, float))
     result[:, small] = _series(a[small], s[small], t[small])
     result[:, ~small] = _closed_form(a[~small], s[~small], t[~small])
+    result.flags.writeable = False
     return result[0], result[1], result[2]
 
 
@@ -34,7 +51,7 @@ def _series(a: Numbers, s: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbe
     term = np.zeros((TERMS + 1, t.size), dtype=np.result_type(a, s, float))  # of B
     square = np.zeros_like(term)  # of B²
     term[1] = t
-    for n in range(1, TERMS):
+    for n in range(1, TERMS if t.size else 0):
         square[n] = (term[1:n] * term[n - 1 : 0 : -1]).sum(axis=0)
         term[n + 1] = -(a * term[n] + s * square[n] / 2) * t / (n + 1)
     power = np.arange(1, TERMS + 2)[:, None]

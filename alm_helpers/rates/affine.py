@@ -41,7 +41,9 @@ class _Affine(ShortRateModel):
         """∂P(t)/∂θ, exact to rounding: a row a maturity, a column a parameter θ."""
         self._require_one_set("sensitivities")
         t = self._maturities(t).ravel()
-        return pd.DataFrame(self._log_gradient(t), pd.Index(t, name="time")).mul(self.discount(t), axis=0)
+        gradient = self._log_gradient(t)
+        slopes = np.column_stack(list(gradient.values())) * self.discount(t)[:, None]
+        return pd.DataFrame(slopes, pd.Index(t, name="time"), list(gradient))
 
     def rate_convexity(self, t: ArrayLike) -> Array:
         """∂²P(t)/∂r² = B(t)²·P(t)."""

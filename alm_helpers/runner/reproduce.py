@@ -29,7 +29,8 @@ def reproduce(out: Path, solver: str = "auto", force: bool = False) -> str:
         for gathered in ("scorecard.csv", STATEMENTS):
             (out / gathered).unlink(missing_ok=True)
         with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-            runs = [pool.submit(_run, path, out, solver, keys[path]) for path in stale]
+            order = [stale[-1], *stale[:-1]]  # the last notebook takes the longest, so it starts first
+            runs = [pool.submit(_run, path, out, solver, keys[path]) for path in order]
         if failures := [str(error) for run in runs if (error := run.exception())]:
             raise NotebookError("\n".join([*failures, f"The failed runs are in {out / 'notebooks'}."]))
     scores, statements = _gather(out, notebooks, "scores.csv"), _gather(out, notebooks, STATEMENTS)

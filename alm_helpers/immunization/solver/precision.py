@@ -14,12 +14,7 @@ from ...errors import SolverError
 from .scaling import SIZE, Answer, Backend, Scaled
 
 TOLERANCE = 1e-10  # the largest violation accepted, as a share of the size of the row
-ROOM = (
-    1e-14,
-    1e-12,
-    1e-11,
-    4e-11,
-)  # what the rows are widened by, in turn, while the solver finds no optimum
+ROOM = (1e-14, 1e-12, 1e-11, 4e-11)  # the rows are widened by each in turn, while no optimum is found
 ZOOM = 2.0**14  # how far the error is magnified when a solution is refined
 DUAL_ZERO = 1e-7  # the solvers' own tolerance: a smaller scaled dual value is zero
 
@@ -74,8 +69,8 @@ def optimal_face(lp: Scaled, x: Array, duals: Array) -> Scaled:
         binds = binds & (abs(value - nearest) <= 1e-6 * np.maximum(abs(value), SIZE))
         return np.where(binds, nearest, lower), np.where(binds, nearest, upper)
 
-    reduced = lp.cost - lp.matrix.T @ duals
-    noise = DUAL_ZERO * (1 + abs(lp.matrix.T) @ abs(duals))  # CBC's duals have eight digits too
+    value, size = lp.priced(duals)
+    reduced, noise = lp.cost - value, DUAL_ZERO * (1 + size)  # CBC's duals have eight digits too
     rows = pin(lp.matrix @ x, lp.row_lower, lp.row_upper, abs(duals) > DUAL_ZERO)
     return Scaled(lp.cost, lp.matrix, *rows, *pin(x, lp.lower, lp.upper, abs(reduced) > noise))
 

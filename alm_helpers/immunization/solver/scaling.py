@@ -29,7 +29,18 @@ class Scaled:
         """The most by which x misses a row, as a share of that row's size."""
         activity = self.matrix @ x
         miss = np.maximum(self.row_lower - activity, activity - self.row_upper)
-        return float((miss / np.maximum(abs(self.matrix) @ abs(x), SIZE)).max(initial=0))
+        sizes = np.bincount(_rows(self.matrix), abs(self.matrix.data * x[self.matrix.indices]), miss.size)
+        return float((miss / np.maximum(sizes, SIZE)).max(initial=0))
+
+    def priced(self, duals: Array) -> tuple[Any, Any]:
+        """For each column, the sum of its entries times the rows' dual values, and the sum of their sizes."""
+        terms, columns = self.matrix.data * duals[_rows(self.matrix)], self.matrix.indices
+        return np.bincount(columns, terms, self.cost.size), np.bincount(columns, abs(terms), self.cost.size)
+
+
+def _rows(matrix: Any) -> Any:
+    """The row of each entry. On a small program, SciPy's own abs and transpose take longer than the solver."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
 Answer = tuple[Array, Array]  # x, and the rows' dual values
@@ -49,11 +60,14 @@ def scale_cost(cost: Array) -> Array:
 def scale(program: Program) -> tuple[Scaled, Array, float]:
     """The program with each row's largest entry near 1; the rows' divisors; and the unit of x."""
     families = program.constraints
-    matrix = sparse.vstack([family.sparse for family in families], format="csr")
-    rows, largest = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr)), np.zeros(matrix.shape[0])
+    blocks = [family.rows for family in families]
+    dense = not any(map(sparse.issparse, blocks))
+    stacked = np.vstack(blocks) if dense else sparse.vstack(list(map(sparse.csr_array, blocks)))
+    matrix = sparse.csr_array(stacked)
+    rows, largest = _rows(matrix), np.zeros(matrix.shape[0])
     np.maximum.at(largest, rows, abs(finite("the constraint matrix", matrix.data)))
     row_size = power_of_two(largest)
-    matrix = sparse.csr_array((matrix.data / row_size[rows], matrix.indices, matrix.indptr), matrix.shape)
+    matrix.data = matrix.data / row_size[rows]
     row_lower = np.concatenate([np.full(len(family), family.lower, float) for family in families]) / row_size
     row_upper = np.concatenate([np.full(len(family), family.upper, float) for family in families]) / row_size
     lower, upper = (np.full(matrix.shape[1], bound, float) for bound in (program.lower, program.upper))
