@@ -11,7 +11,7 @@ import time
 
 import numpy as np
 
-from . import build, lattices, profile, programs, short_rates
+from . import book, build, lattices, profile, programs, short_rates
 from .workload import OURS, Workload
 
 WORKLOADS = short_rates.WORKLOADS | lattices.WORKLOADS | programs.WORKLOADS
@@ -53,29 +53,26 @@ def once(key: str, side: str) -> None:
 
 
 def main(keys: list[str]) -> None:
-    known = [*WORKLOADS, *programs.SIZES, "profile", "make"]
+    known = [*WORKLOADS, *programs.SIZES, "book", "profile", "make"]
     if unknown := set(keys) - set(known):
         sys.exit(f"There is no benchmark {unknown.pop()}; choose from {', '.join(known)}.")
     keys = keys or known
-    print("| work | library | warm | ours is faster by | target | cold start | peak memory |")
-    print("|---|---|--:|--:|--:|--:|--:|")
+    print("| work | library | warm | ours is faster by | cold start | peak memory |")
+    print("|---|---|--:|--:|--:|--:|")
     for key in (key for key in keys if key in WORKLOADS):
         times = warm(workload := WORKLOADS[key])
         for name, seconds in times.items():
-            ratio, target = seconds / times[OURS], workload.targets.get(name)
-            scores = (
-                f"{ratio:.3g}× | {target:.2g}×{'' if ratio >= target else ', missed'}" if target else " | "
-            )
+            ratio = "" if name == OURS else f"{seconds / times[OURS]:.3g}×"
             start, memory = cold(key, name)
             title = workload.title if name == OURS else ""
             print(
-                f"| {title} | {name} | {1e3 * seconds:,.1f} ms | {scores} | {start:.1f} s | {memory:,.0f} MB |",
+                f"| {title} | {name} | {1e3 * seconds:,.1f} ms | {ratio} | {start:.1f} s | {memory:,.0f} MB |",
                 flush=True,
             )
     print("\n| work | from a cold start | peak memory |\n|---|--:|--:|")
     for key in (key for key in keys if key in programs.SIZES):
         print("| {} | {:.1f} s | {:,.0f} MB |".format(programs.SIZES[key][0], *cold(key)), flush=True)
-    for key, part in (("profile", profile), ("make", build)):
+    for key, part in (("book", book), ("profile", profile), ("make", build)):
         if key in keys:
             print("", *part.lines(), sep="\n")
 

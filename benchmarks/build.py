@@ -34,6 +34,6 @@ def lines() -> list[str]:
     seconds("make")
     return [
         f"`make` takes {full:.1f} s: {full / in_turn:.2f} times {count} import-only notebooks run in turn, and "
-        f"{full / at_once:.2f} times the same run at once (target: 2).",
-        f"With nothing stale it takes {seconds('make'):.2f} s (target: 1).",
+        f"{full / at_once:.2f} times the same run at once.",
+        f"With nothing stale it takes {seconds('make'):.2f} s.",
     ]

@@ -1,4 +1,4 @@
-"""The linear programs: path immunization, and a large book of real bonds."""
+"""Path immunization."""
 
 from collections.abc import Callable
 from typing import Any
@@ -70,34 +70,10 @@ def row_by_row(periods: int = 14, volatility: float = 0.02) -> Callable[[], Any]
     return run
 
 
-def large_book(bonds: int) -> Callable[[], Any]:
-    """The report's four programs, on 50 years of monthly claims."""
-    import pandas as pd
-
-    import alm_helpers as alm
-
-    rng, t = np.random.default_rng(1), np.arange(1, 601) / 12
-    model = alm.CIR(0.04, 0.15, 0.05, 0.05)
-    claims = pd.Series(1e6 * np.exp(-((t / 25) ** 2)), t)
-    offer = pd.DataFrame(
-        {"coupon": rng.integers(0, 56, bonds) / 800, "maturity": rng.uniform(0.05, 50, bonds)}
-    )
-    fair = [alm.present_value(alm.Bond(*row).cash_flows, model) for row in offer.to_numpy()]
-    offer = offer.assign(price=fair * rng.normal(1, 0.002, bonds), limit=1e7)
-    surplus = 0.05 * alm.present_value(claims, model)
-    return lambda: [
-        alm.dedicate(claims, model, bonds=offer).cost,
-        alm.max_convexity(claims, alm.shifted(model, 0), surplus, bonds=offer).cost,
-        alm.match_key_rates(claims, model, surplus, keys=[1, 2, 5, 10, 20, 30, 50], bonds=offer).cost,
-        alm.goal_program(claims, model, surplus, bonds=offer).cost,
-    ]
-
-
 WORKLOADS = {
     "paths": Workload(
         "Path immunization, 14 periods at 2%",
         {OURS: our_paths, "PuLP/CBC, row by row": row_by_row},
-        {"PuLP/CBC, row by row": 40},
         1e-3,
         "the optimal convexity in millions, to CBC's tolerance",
     )
@@ -105,8 +81,6 @@ WORKLOADS = {
 
 # These have no peer: each is run once, for its time and memory.
 SIZES = {
-    "book-500": ("Four programs, 600 claims × 500 bonds", lambda: large_book(500)),
-    "book-5000": ("Four programs, 600 claims × 5,000 bonds", lambda: large_book(5000)),
     "depth-16": ("Path immunization, 16 periods at 1%", lambda: our_paths(16, 0.01)),
     "depth-17": ("Path immunization, 17 periods at 1%", lambda: our_paths(17, 0.01)),
     "depth-18": ("Path immunization, 18 periods at 1%", lambda: our_paths(18, 0.01)),

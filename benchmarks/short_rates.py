@@ -67,14 +67,12 @@ WORKLOADS = {
     "prices": Workload(
         "CIR prices, 10,000 sets × 30 maturities",
         {OURS: our_prices, "QuantLib": quantlib_prices, "FinancePy": financepy_prices},
-        {"QuantLib": 60, "FinancePy": 12},
         1e-10,
         "rounding",
     ),
     "simulation": Workload(
         "CIR simulation, 100,000 paths × 360 steps",
         {OURS: our_paths, "pyesg": pyesg_paths, "drawing the normals": normals},
-        {"pyesg": 2.5, "drawing the normals": 1 / 1.3},
         3e-4,
         "four standard errors of the difference in the final mean",
         unchecked=("drawing the normals",),

@@ -1,5 +1,6 @@
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 import alm_helpers as alm
@@ -75,3 +76,13 @@ def write_workbook(tmp_path):
         return tmp_path / "book.xlsx"
 
     return write_workbook
+
+
+@pytest.fixture(scope="session")
+def curves():
+    """Ten years of made-up month-end curves, 1 to 20 years, that move in level, slope and curvature, with noise."""
+    rng, t = np.random.default_rng(7), np.arange(1.0, 21)
+    slope = -np.expm1(-t / 2) / (t / 2)
+    factors = np.r_[0.1, -0.01, 0] + (rng.standard_normal((120, 3)) * [0.002, 0.003, 0.005]).cumsum(axis=0)
+    rates = factors @ [t**0, slope, slope - np.exp(-t / 2)] + 2e-5 * rng.standard_normal((120, t.size))
+    return pd.DataFrame(rates, pd.date_range("2001-01-31", periods=120, freq="ME"), t)

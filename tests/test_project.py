@@ -62,8 +62,11 @@ def test_the_readme_example_gives_its_answers():
     assert result.attempted and not result.failed
 
 
-def test_the_readme_shows_the_recorded_verdicts():
-    assert verdicts.summary(verdicts.read(ROOT / "data/verdicts.csv")) in PAGES[0].read_text("utf-8")
+def test_the_readme_and_the_errata_show_the_recorded_verdicts():
+    scores, errata = verdicts.read(ROOT / "data/verdicts.csv"), (ROOT / "docs/errata.md").read_text("utf-8")
+    assert verdicts.summary(scores, by_table=False) in PAGES[0].read_text("utf-8")
+    assert verdicts.summary(scores) in errata
+    assert verdicts.statement_list(verdicts.read(ROOT / "data/statements.csv")) in errata
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

@@ -1,6 +1,6 @@
-"""`make notebooks`: store each notebook's outputs, record the verdicts, and update the README's scorecard."""
+"""`make notebooks`: store each notebook's outputs, record the verdicts, and update the pages that show them."""
 
-import re
+import shutil
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -12,9 +12,10 @@ from alm_helpers.errors import NotebookError
 from alm_helpers.report import verdicts
 from alm_helpers.report.locations import NOTEBOOKS
 from alm_helpers.runner.execution import execute
-from alm_helpers.runner.reproduce import RECORDED, reproduce
+from alm_helpers.runner.reproduce import record, reproduce
 
 ROOT = Path(__file__).resolve().parents[1]
+BUILD = ROOT / "build"
 
 
 def store_outputs(path: Path) -> None:
@@ -31,20 +32,23 @@ def store_outputs(path: Path) -> None:
     nbformat.write(notebook, path)
 
 
+def fill(page: str, marker: str, text: str) -> None:
+    """Put `text` between the page's comments <!-- marker --> and <!-- /marker -->."""
+    opening, closing = f"<!-- {marker} -->", f"<!-- /{marker} -->"
+    before, rest = (ROOT / page).read_text("utf-8").split(opening)
+    (ROOT / page).write_text(f"{before}{opening}\n\n{text}\n\n{closing}{rest.split(closing)[1]}", "utf-8")
+
+
 def main() -> None:
-    summary = reproduce(ROOT / "build")  # stops here if a verdict has got worse
-    verdicts.write(
-        RECORDED, verdicts.read(ROOT / "build" / "scorecard.csv"), ["paper", "table", "cell", "verdict"]
-    )
+    reproduce(BUILD)  # stops here if a verdict has got worse
+    record(BUILD)
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(store_outputs, sorted(NOTEBOOKS.glob("*.ipynb"))))
-    readme = ROOT / "README.md"
-    text = re.sub(
-        r"^\| paper +\| table .*?\n(?!\|)", summary + "\n", readme.read_text("utf-8"), flags=re.M | re.S
-    )
-    readme.write_text(text, "utf-8")
-    figure = ROOT / "build" / "figures" / "01_parameter_risk" / "shocks.png"
-    (ROOT / "docs" / figure.name).write_bytes(figure.read_bytes())
+    scores, said = verdicts.read(BUILD / "scorecard.csv"), verdicts.read(BUILD / "statements.csv")
+    fill("README.md", "scorecard", verdicts.summary(scores, by_table=False))
+    fill("docs/errata.md", "scorecard", verdicts.summary(scores))
+    fill("docs/errata.md", "statements", f"{verdicts.statement_summary(said)}\n\n{verdicts.statement_list(said)}")
+    shutil.copy(BUILD / "figures/01_parameter_risk/shocks.png", ROOT / "docs")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """`make site`: gather the README, the docs and the notebooks, and have Sphinx build build/site/."""
 
-import re
 import shutil
 import tempfile
 from itertools import groupby
@@ -19,6 +18,7 @@ TOPICS = {
     "valuation": "Valuation",
     "immunization": "Immunization",
     "files": "Reading files",
+    "book": "Your own book",
     "errors": "Errors",
 }
 # What the public functions return.
@@ -32,6 +32,8 @@ RESULTS = [
     "valuation.paths.Estimate",
     "immunization.portfolio.Plan",
     "immunization.state_claims.Hedge",
+    "immunization.backtest.Backtest",
+    "book.result.Result",
 ]
 
 
@@ -48,18 +50,13 @@ def fold_solutions(path: Path) -> None:
 
 
 def front_page() -> str:
-    """The README, with the errata after its scorecard, and the table of contents."""
-    errata = re.sub("^#", "##", (ROOT / "docs/errata.md").read_text("utf-8"), flags=re.M).replace(
-        "](../", "]("
-    )
-    readme = (ROOT / "README.md").read_text("utf-8").replace("docs/errata.md", "#errata")
-    before, heading, after = readme.partition("## Your own book")
+    """The README, and the table of contents."""
     contents = {"Notebooks": "notebooks/*", "Reference": "docs/*\ndata/README\napi"}
     trees = [
         f"```{{toctree}}\n:hidden:\n:glob:\n:caption: {name}\n{pages}\n```"
         for name, pages in contents.items()
     ]
-    return "\n\n".join([before, errata, heading + after, *trees])
+    return "\n\n".join([(ROOT / "README.md").read_text("utf-8"), *trees])
 
 
 def api_page() -> str:
