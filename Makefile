@@ -10,7 +10,7 @@ INSTALL := -m pip install --quiet --disable-pip-version-check
 
 .PHONY: tables help test lab notebooks handout site browser-test wheel-test lint bench clean
 
-tables: .venv/.installed ## every table and figure, and the scorecard, in build/ (the default)
+tables: .venv/.installed ## every table, figure and verdict, in build/ (the default)
 	@$(BIN)/alm reproduce --out build --solver $(SOLVER)
 
 help: ## this list
@@ -23,7 +23,7 @@ test: tables ## pytest; then nbval, which compares each notebook with its stored
 lab: .venv/.installed ## open the notebooks in JupyterLab
 	$(BIN)/jupyter lab notebooks
 
-notebooks: .venv/.installed ## refresh the stored outputs, the recorded verdicts and the README's scorecard
+notebooks: .venv/.installed ## refresh the stored outputs, the recorded verdicts and the pages that show them
 	$(BIN)/python tools/refresh.py
 
 handout: .venv/.installed ## student copies without the solutions, in build/handout/
@@ -44,7 +44,7 @@ lint: .venv/.dev ## ruff on everything, and mypy on the package
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/.installed .venv-bench/.installed ## speed against QuantLib, FinancePy and pyesg
+bench: .venv/.installed .venv-bench/.installed ## speed against QuantLib, FinancePy, pyesg and the first release
 	.venv-bench/bin/python -m benchmarks $(ONLY)
 
 clean: ## remove build/

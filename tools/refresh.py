@@ -47,8 +47,12 @@ def main() -> None:
     scores, said = verdicts.read(BUILD / "scorecard.csv"), verdicts.read(BUILD / "statements.csv")
     fill("README.md", "scorecard", verdicts.summary(scores, by_table=False))
     fill("docs/errata.md", "scorecard", verdicts.summary(scores))
-    fill("docs/errata.md", "statements", f"{verdicts.statement_summary(said)}\n\n{verdicts.statement_list(said)}")
-    shutil.copy(BUILD / "figures/01_parameter_risk/shocks.png", ROOT / "docs")
+    fill(
+        "docs/errata.md",
+        "statements",
+        f"{verdicts.statement_summary(said)}\n\n{verdicts.statement_list(said)}",
+    )
+    shutil.copy(BUILD / "figures/07_observed_curves/ratios.png", ROOT / "docs")
 
 
 if __name__ == "__main__":

@@ -176,14 +176,14 @@ def _ratios(summary: pd.DataFrame) -> bytes:
 def _through_time(errors: pd.DataFrame) -> bytes:
     figure = Figure(figsize=(6.4, 0.6 + 1.15 * errors.shape[1]), layout="constrained")
     panels = figure.subplots(errors.shape[1], sharex=True, squeeze=False)[:, 0]
+    bars: dict[str, Any] = {"linewidth": min(380 / len(errors), 10), "snap": False}  # quicker than rectangles
     reach = errors.abs().max().clip(lower=0.1)
-    close = reach <= 5 * reach.get(BASELINE, reach.min())  # a far worse strategy would flatten the others
+    close = reach <= 3 * reach.get(BASELINE, reach.min())  # a far worse strategy would flatten the others
     for ax, (name, column) in zip(panels, errors.items(), strict=True):
         limit = 1.05 * reach[close == close[name]].max()
         ax.set_ylim(-limit, limit)
-        ax.bar(errors.index, column, 31, color=np.where(column < 0, COLOURS[1], COLOURS[0]), snap=False)
-        for day in errors.index[column.isna()]:
-            ax.axvspan(day - pd.Timedelta(days=16), day + pd.Timedelta(days=16), color="#ddd", linewidth=0)
+        ax.vlines(errors.index[column.isna()], -limit, limit, "#ddd", **bars)
+        ax.vlines(errors.index, 0, column.fillna(0), np.where(column < 0, COLOURS[1], COLOURS[0]), **bars)
         remarks = " (wider scale)" * (not close[name]) + " (grey: no portfolio)" * column.hasnans
         ax.set_title(fill(str(name), 30, max_lines=1) + remarks)
     panels[-1].xaxis.set_major_locator(ticks := AutoDateLocator(minticks=3, maxticks=7))

@@ -147,7 +147,7 @@ def side_notes(result: "Result") -> list[str]:
 def tail(result: "Result") -> str:
     """How much of the claims lies out of the market's reach, and what stays unhedged."""
     lines = [
-        f"Past {end}, at {years:.3g} years, lie {value:.1%} of the claims' value and {risk:.1%} of their risk."
+        f"Past {end}, at {years:.3g} years, lie {_share(value)} of the claims' value and {_share(risk)} of their risk."
         for end, (years, value, risk) in result.tail.iterrows()
     ]
     if name := result.recommended:
@@ -166,6 +166,10 @@ def _shows(amount: float, money: str) -> bool:
 
 def _amount(amount: float, money: str) -> str:
     return format(amount if _shows(amount, money) else 0, money)
+
+
+def _share(share: float) -> str:
+    return f"{share:.1%}" if abs(share) >= 0.001 else "under 0.1%"
 
 
 def _and(names: Sequence[str]) -> str:

@@ -110,14 +110,12 @@ class Table:
 
     def _repr_html_(self) -> str:
         shown = self.text()
-        if (
-            shown.index.nlevels == shown.columns.nlevels == 1
-        ):  # names go in the corner, not on a row of their own
+        if shown.index.nlevels == shown.columns.nlevels == 1:  # names go in the corner, not on their own row
             corner = " \\ ".join(name for name in (shown.index.name, shown.columns.name) if name)
             shown = shown.rename_axis(index=None, columns=corner or None)
         with pd.option_context("display.max_colwidth", None):
             table = re.sub(r">\s+<", "><", shown.to_html(border=0))
-        if not any(map(pd.api.types.is_numeric_dtype, self.frame.infer_objects().dtypes)):  # a table of words
+        if not any(isinstance(cell, numbers.Real) for cell in self.frame.to_numpy().flat):  # a table of words
             table = re.sub("<(td|th)>", r'<\1 style="text-align:left">', table)
         caption = f"<p><b>{html.escape(self.caption)}</b></p>" if self.caption else ""
         # MathJax would otherwise read a pair of dollar signs in a label as mathematics.

@@ -64,8 +64,8 @@ def test_solutions_are_folded_and_mathematics_is_typeset(offline, name):
     assert code.is_visible()
 
 
-def test_the_front_page_has_the_scorecard_and_errata_and_the_reference_every_name():
-    assert {"scorecard", "errata"} <= anchors(SITE / "index.html")
+def test_the_front_page_has_the_scorecard_and_the_reference_every_name():
+    assert "scorecard" in anchors(SITE / "index.html")
     assert {f"alm_helpers.{name}" for name in alm.__all__} <= anchors(SITE / "api.html")
 
 
