@@ -32,7 +32,7 @@ def match_nearest(
     time_limit: float | None = None,
     **terms: Unpack[Terms],
 ) -> Plan:
-    """Minimize ∫ |value of assets after t − value of claims after t| dt, with duration matched if it can be.
+    """Minimize ∫ abs(value of assets after t − value of claims after t) dt, with duration matched if it can be.
 
     If no forward rate moves by more than h, the surplus moves by at most h times the plan's `risk`, to first order.
     """
@@ -75,7 +75,7 @@ def hedge_scenarios(
     time_limit: float | None = None,
     **terms: Unpack[Terms],
 ) -> Plan:
-    """Minimize the plan's `risk`: the mean |gain or loss|, to first order, over one-month moves of the curve.
+    """Minimize the plan's `risk`: the mean size of the gain or loss, to first order, over one-month moves of the curve.
 
     The moves are the latest in a `history` of zero curves, such as `read_curve_history` returns, and draws that
     resemble them. With no history they are drawn from a stated model. See `rates.moves.scenarios`.
