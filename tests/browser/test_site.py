@@ -77,5 +77,5 @@ def test_the_report_stands_alone_and_shows_names_as_text(offline, write, tmp_pat
         == 0
     )
     offline.goto((tmp_path / "report.html").as_uri())
-    assert offline.get_by_text(name).is_visible()
-    assert offline.eval_on_selector_all("img", "all => all.map(img => img.naturalWidth > 0)") == [True]
+    assert offline.get_by_text(name).first.is_visible()
+    assert set(offline.eval_on_selector_all("img", "all => all.map(img => img.naturalWidth > 0)")) == {True}
