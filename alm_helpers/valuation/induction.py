@@ -53,8 +53,8 @@ def value_events(lattice: Lattice, events: Iterable[Event], spread: float) -> Ar
     on, between = defaultdict(list), defaultdict(list)
     for event in sorted(events, reverse=True):
         position = event.time / lattice.dt
-        if abs(position - round(position)) < 1e-7:
-            on[round(position)].append(event)
+        if abs(position - (step := round(position))) < 1e-7:
+            on[step].append(event)
         else:
             between[int(position)].append(event)
     last = max([*on, *(n + 1 for n in between)])

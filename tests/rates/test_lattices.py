@@ -56,6 +56,14 @@ def test_zeros_reprice_at_any_step_length(fit, curve, steps, dt):
     assert all((np.diff(rates) > 0).all() for rates in lattice.rates[:80])
 
 
+@pytest.mark.parametrize("rate", [3e-5, 0.003, 0.3])
+def test_black_karasinski_reprices_when_its_rates_span_many_orders_of_magnitude(rate):
+    curve = alm.ZeroCurve([1], [rate])
+    lattice = alm.black_karasinski_lattice(curve, 120, 0.8, a=0.01, sigma=1.5)
+    prices = [zero(lattice, n)[0][0] for n in range(1, 121, 7)]
+    assert_allclose(prices, curve.discount(lattice.times[1::7]), rtol=1e-12)
+
+
 def test_random_jagged_curves_reprice(fit):
     rng = np.random.default_rng(1)
     for _ in range(20):

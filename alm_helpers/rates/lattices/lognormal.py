@@ -1,10 +1,9 @@
 """Forward induction for lognormal rates, r = level·shape, where the shape is exp(spacing·j) at node j.
 
-Given the state prices Q of step n, Newton's method finds the level at which Σ Q·d = P(n + 1), d being each node's
-discount factor. With several curves a shape is a column and a level is a row, so that `dot` serves both cases.
+Given the state prices Q of step n, find the level at which Σ Q·d = P(n + 1), d being each node's discount factor.
+With several curves, Q and d have a column for each, and a level has an entry for each.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,73 @@ from .induction import ITERATIONS, as_column, no_fit, positive_forwards
 from .lattice import Nodes
 from .trees import Binomial, Tree, start
 
-SMALL_MISS = 2e-7  # a Newton step squares the relative miss in a price, so one more is enough from here
+# From here one more step is enough: Newton's squares the relative miss in a price, and Halley's cubes it.
+NEWTON_CLOSE, HALLEY_CLOSE = 2e-7, 3e-5
+
+
+@np.errstate(all="ignore")  # far from the root every discount factor may be 0
+def black_karasinski(prices: Array, tree: Tree, spacing: float, dt: float, model: str) -> Nodes:
+    """d = exp(−level·shape·dt), by Halley's method.
+
+    The shape is the same at every step, so the search starts from the last step's level and discount factors.
+    """
+    shape = _shape(tree.levels(0), spacing)
+    exponent = -shape[:, None] * dt
+    taylor = np.hstack([exponent**0, exponent, exponent**2 / 2]).T.copy()  # d's series in the level, over d
+    level = positive_forwards(prices, dt, model)[0] / dt
+    state, d, levels = start(tree, prices), np.exp(exponent.dot(level[None])), []
+    discounts = list(np.empty((len(prices) - 1, *d.shape)))  # one block is cheaper than many
+    for n, target in enumerate(prices[1:]):
+        for _ in range(ITERATIONS):
+            series = taylor.dot(state * d)
+            miss, slope = series[0] - target, series[1]
+            bend = miss * series[2] / slope
+            if _within(bend / slope, HALLEY_CLOSE):  # this is at least half the relative miss
+                break
+            level = _cautious_step(level, miss / slope)
+            d = np.exp(exponent.dot(level[None]))
+        else:
+            raise no_fit(model, n)
+        level = level - miss / (slope - bend)
+        levels.append(level)
+        d = np.exp(exponent.dot(level[None]), discounts[n])
+        state = tree.forward(state * d)
+    return discounts, lambda n: np.multiply.outer(shape, levels[n])
+
+
+@np.errstate(all="ignore")
+def black_derman_toy(prices: Array, spacings: Array, dt: float, model: str) -> Nodes:
+    """d = 1/(1 + level·shape·dt) = k/(k + level), where k = 1/(shape·dt), by Newton's method.
+
+    There is a spacing for each step after the first. The ratio of the level to the forward rate changes smoothly,
+    so its trend gives a close start.
+    """
+    tree, steps = Binomial(), len(prices) - 1
+    if np.unique(spacings).size == 1:  # every step's nodes are then among those of one grid
+        grid = as_column(_shape(np.arange(-steps, steps + 1.0), -spacings[0]) / dt, prices)
+        ks = [grid[steps - n : steps + n + 1 : 2] for n in range(steps)]
+    else:
+        ks = [as_column(_shape(tree.levels(n), -s) / dt, prices) for n, s in enumerate([0, *spacings])]
+    forwards = np.expm1(positive_forwards(prices, dt, model)) / dt
+    state, ones, levels, discounts = start(tree, prices), np.ones(steps), [], []
+    ratio = older = 1.0
+    for n, (k, target, forward) in enumerate(zip(ks, prices[1:], forwards, strict=True)):
+        level, total = forward * ratio * ratio / older, ones[: n + 1].dot
+        for _ in range(ITERATIONS):
+            d = k / (k + level)
+            values = state * d
+            value = total(values)
+            newton = level * (value - target) / (total(values * d) - value)  # as ∂d/∂level = d(d − 1)/level
+            if _within(value / target - 1, NEWTON_CLOSE):
+                break
+            level = _cautious_step(level, newton)
+        else:
+            raise no_fit(model, n)
+        levels.append(level - newton)
+        discounts.append(k / (k + levels[n]))
+        state = tree.forward(state * discounts[n])
+        ratio, older = levels[n] / forward, ratio
+    return discounts, lambda n: levels[n] / (ks[n] * dt)
 
 
 def _shape(levels: Array, spacing: float) -> Array:
@@ -22,80 +87,11 @@ def _shape(levels: Array, spacing: float) -> Array:
     return np.exp(np.clip(levels * spacing, -300, 300))
 
 
-def black_karasinski(prices: Array, tree: Tree, spacing: float, dt: float, model: str) -> Nodes:
-    """d = exp(−level·shape·dt), with the same shape at every step."""
-    shape = as_column(_shape(tree.levels(0), spacing), prices)
-    exponent = -shape * dt
-    total, slope = np.ones_like(shape).T.dot, exponent.T.dot
-    rows = list(np.empty((len(prices) - 1, len(shape), *prices.shape[1:])))  # one block is cheaper than many
-
-    def discount(n: int, level: Any) -> Array:
-        return np.exp(exponent.dot(level), out=rows[n])
-
-    def price(n: int, state: Array, level: Any) -> tuple[Any, Any]:
-        values = state * discount(n, level)
-        return total(values), slope(values)
-
-    forwards = positive_forwards(prices, dt, model) / dt
-    levels, discounts = _induct(prices, forwards, tree, discount, price, model)
-    return discounts, lambda n: shape * levels[n]
+def _within(errors: Any, limit: float) -> bool:
+    """Whether their root mean square is below the limit."""
+    return errors.dot(errors) < errors.size * limit * limit if errors.ndim else abs(errors) < limit
 
 
-def black_derman_toy(prices: Array, spacings: Array, dt: float, model: str) -> Nodes:
-    """d = 1/(1 + level·shape·dt) = k/(k + level), where k = 1/(shape·dt); a spacing for each step after the first."""
-    tree, steps = Binomial(), len(prices) - 1
-    if np.unique(spacings).size == 1:  # every step's nodes are then among those of one grid
-        grid = as_column(_shape(np.arange(-steps, steps + 1.0), -spacings[0]) / dt, prices)
-        k = [grid[steps - n : steps + n + 1 : 2] for n in range(steps)]
-    else:
-        k = [as_column(_shape(tree.levels(n), -s) / dt, prices) for n, s in enumerate([0, *spacings])]
-    ones = np.ones(steps)
-
-    def discount(n: int, level: Any) -> Array:
-        return k[n] / (k[n] + level)
-
-    def price(n: int, state: Array, level: Any) -> tuple[Any, Any]:
-        d, total = discount(n, level), ones[: n + 1].dot
-        values = state * d
-        value = total(values)
-        return value, (total(values * d) - value) / level  # as ∂d/∂level = d(d − 1)/level
-
-    forwards = np.expm1(positive_forwards(prices, dt, model)) / dt
-    levels, discounts = _induct(prices, forwards, tree, discount, price, model)
-    return discounts, lambda n: levels[n] / (k[n] * dt)
-
-
-def _induct(
-    prices: Array,
-    forwards: Array,
-    tree: Tree,
-    discount: Callable[[int, Any], Array],
-    price: Callable[[int, Array, Any], tuple[Any, Any]],
-    model: str,
-) -> tuple[list[Any], list[Array]]:
-    """Each step's level and discount factors. `price` gives Σ Q·d and its derivative in the level.
-
-    The ratio of the level to the forward rate changes smoothly, so its trend gives a close start.
-    """
-    one, targets = prices.ndim == 1, prices[1:].reshape(len(forwards), -1)
-    tolerances = targets.shape[1] * (SMALL_MISS * targets.min(axis=1)) ** 2  # for the sum of squared misses
-    targets, forwards = (targets[:, 0], forwards) if one else (targets[:, None], forwards[:, None])
-    state, levels, discounts = start(tree, prices), [], []
-    ratio = older = 1.0
-    for n, (target, forward) in enumerate(zip(targets, forwards, strict=True)):
-        level = forward * ratio * ratio / older
-        for _ in range(ITERATIONS):
-            value, slope = price(n, state, level)
-            miss = value - target
-            if (miss * miss if one else np.vdot(miss, miss)) < tolerances[n]:
-                break
-            with np.errstate(all="ignore"):  # far from the root, a full step could leave it negative
-                level = np.clip(level - miss / slope, level / 4, level * 1e4)
-        else:
-            raise no_fit(model, n)
-        level -= miss / slope
-        levels.append(level)
-        discounts.append(discount(n, level))
-        state = tree.forward(state * discounts[n])
-        ratio, older = level / forward, ratio
-    return levels, discounts
+def _cautious_step(level: Any, newton: Any) -> Any:
+    """Far from the root, a full step could leave the level negative."""
+    return np.minimum(np.maximum(level - newton, level / 4), level * 1e4)

@@ -85,9 +85,13 @@ class Trinomial:
         up, down = 1 / 6 + (drift**2 + drift) / 2, 1 / 6 + (drift**2 - drift) / 2
         self._levels = j * np.sqrt(3)
         self._children = (middle + edge)[:, None] + np.arange(-1, 2)
-        self._chances = np.c_[down, 1 - up - down, up]
-        matrix = sparse.csr_array((self._chances.ravel(), self._children.ravel(), 3 * np.arange(j.size + 1)))
-        self._matrix: Any = matrix.toarray() if j.size <= 200 else matrix  # dense is faster when small
+        self._chances = np.column_stack([down, 1 - up - down, up])
+        if j.size <= 200:  # dense is faster when small
+            self._matrix: Any = np.zeros((j.size, j.size))
+            self._matrix[j[:, None] + edge, self._children] = self._chances
+        else:
+            starts = 3 * np.arange(j.size + 1)
+            self._matrix = sparse.csr_array((self._chances.ravel(), self._children.ravel(), starts))
         self._transpose = self._matrix.T.copy()
 
     def levels(self, step: int) -> Array:
