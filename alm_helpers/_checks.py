@@ -52,6 +52,9 @@ def finite(name: str, values: Any, *, at_least: float | None = None, above: floa
 
 def number(name: str, value: Any, *, at_least: float | None = None, above: float | None = None) -> float:
     """`value` as one finite float, within the bound given."""
+    least = -1e300 if at_least is None else at_least
+    if type(value) in (int, float) and least <= value < 1e300 and (above is None or value > above):
+        return float(value)  # the usual case, without the cost of an array
     array = finite(name, value, at_least=at_least, above=above)
     if array.ndim:
         raise InputError(f"{name} must be one number, not a list of {array.size}.")
@@ -119,7 +122,8 @@ def rates(name: str, values: Any, *, at_least: float | None = None, above: float
 
 def rate(name: str, value: Any, *, at_least: float | None = None, above: float | None = None) -> float:
     """`value` as one rate, spread or shift."""
-    return number(name, rates(name, value, at_least=at_least, above=above))
+    value = number(name, value, at_least=at_least, above=above)
+    return value if abs(value) < 1 else float(rates(name, value))
 
 
 def share(name: str, values: Any, *, at_least: float = 0) -> Array:
@@ -174,7 +178,8 @@ def years(name: str, values: Any, *, above: float | None = None, limits: bool = 
 
 def term(name: str, value: Any) -> float:
     """`value` as one positive number of years."""
-    return number(name, years(name, value, above=0))
+    value = number(name, value, above=0)
+    return value if value <= 1000 else float(years(name, value))
 
 
 def curve(name: str, value: Any) -> Any:

@@ -38,6 +38,8 @@ class Bond:
         for name, strikes in (("calls", self.calls), ("puts", self.puts)):
             if not isinstance(strikes, Mapping):
                 raise InputError(f"{name} must map times to strikes, such as {{5: 100, 6: 100}}.")
+            if not strikes:
+                continue
             shares = finite(f"each strike in {name}", list(strikes.values()), at_least=0) / self.face
             if (shares > 10 if name == "puts" else (shares > 0) & (shares < 0.02)).any():
                 raise InputError(f"{name} has a strike far from the face, {self.face:g}; use the same units.")

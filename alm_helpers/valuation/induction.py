@@ -64,7 +64,8 @@ def value_events(lattice: Lattice, events: Iterable[Event], spread: float) -> Ar
         if n in between:
             value = _step_with_events(lattice, n, value, between[n], spread)
         elif n < last:
-            value = tree.expect(value) * discounts[n]
+            value = tree.expect(value)
+            value *= discounts[n]
         for event in on.get(n, ()):
             value = _apply(value, event, math.exp(-spread * event.time))
     return value[tree.reachable(0)][0]

@@ -26,7 +26,7 @@ def black_karasinski(prices: Array, tree: Tree, spacing: float, dt: float, model
     shape = _shape(tree.levels(0), spacing)
     exponent = -shape[:, None] * dt
     taylor = np.hstack([exponent**0, exponent, exponent**2 / 2]).T.copy()  # d's series in the level, over d
-    level = positive_forwards(prices, dt, model)[0] / dt
+    level = positive_forwards(prices[:2], dt, model)[0] / dt
     state, d, levels = start(tree, prices), np.exp(exponent.dot(level[None])), []
     discounts = list(np.empty((len(prices) - 1, *d.shape)))  # one block is cheaper than many
     for n, target in enumerate(prices[1:]):

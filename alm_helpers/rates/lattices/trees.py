@@ -87,12 +87,12 @@ class Trinomial:
         self._children = (middle + edge)[:, None] + np.arange(-1, 2)
         self._chances = np.column_stack([down, 1 - up - down, up])
         if j.size <= 200:  # dense is faster when small
-            self._matrix: Any = np.zeros((j.size, j.size))
-            self._matrix[j[:, None] + edge, self._children] = self._chances
+            matrix: Any = np.zeros((j.size, j.size))
+            matrix[j[:, None] + edge, self._children] = self._chances
         else:
             starts = 3 * np.arange(j.size + 1)
-            self._matrix = sparse.csr_array((self._chances.ravel(), self._children.ravel(), starts))
-        self._transpose = self._matrix.T.copy()
+            matrix = sparse.csr_array((self._chances.ravel(), self._children.ravel(), starts))
+        self.forward, self.expect = matrix.T.copy().dot, matrix.dot
 
     def levels(self, step: int) -> Array:
         return self._levels
@@ -102,9 +102,3 @@ class Trinomial:
 
     def branches(self, step: int) -> tuple[NDArray[np.intp], Array]:
         return self._children, self._chances
-
-    def forward(self, weights: Array) -> Array:
-        return self._transpose.dot(weights)
-
-    def expect(self, values: Array) -> Array:
-        return self._matrix.dot(values)
