@@ -14,6 +14,7 @@ import alm_helpers as alm
 
 BOOKS = int(os.environ.get("BOOKS", 30))
 MODEL = alm.CIR(0.05, 0.1, 0.05, 0.03)
+PROGRAMS = ["goal_program", "max_convexity", "match_key_rates", "dedicate", "match_nearest"]
 
 
 def random_claims(rng):
@@ -31,7 +32,7 @@ def random_claims(rng):
     return pd.Series(amounts / amounts.max() * 10 ** rng.uniform(0, 12), t)
 
 
-def random_book(seed):
+def random_book(seed, programs):
     """A program, its arguments, its objective, and the size against which that is judged."""
     rng = np.random.default_rng(seed)
     claims = random_claims(rng)
@@ -44,7 +45,7 @@ def random_book(seed):
         if rng.random() < 0.3
         else alm.ZeroCurve([1, 30], rng.uniform(0.02, 0.05) + rng.uniform(-0.01, 0.01, 2))
     )
-    name = rng.choice(["goal_program", "max_convexity", "match_key_rates", "dedicate", "match_nearest"])
+    name = rng.choice(programs)
     curve = model if name == "goal_program" else curve
     value = alm.present_value(claims, curve)
     surplus = value * rng.choice([0, 0, 1e-6, 0.01, 0.2])
@@ -58,20 +59,21 @@ def random_book(seed):
         arguments["bonds"] = bonds.assign(price=np.r_[100 * curve.discount(t), coupon_bonds])
     elif surplus:
         arguments["times"] = np.r_[0, t]
-    measure = {"dedicate": "cost", "goal_program": "risk", "match_nearest": "risk"}.get(name, "convexity")
-    return (
-        getattr(alm, name),
-        (claims, curve),
-        arguments,
-        measure,
-        value * max(t[-1], 1) ** (measure != "cost"),
+    measure = {"dedicate": "cost", "max_convexity": "convexity", "match_key_rates": "convexity"}.get(
+        name, "risk"
     )
+    size = value * {"dedicate": 1, "hedge_scenarios": 0.01}.get(name, max(t[-1], 1))
+    return getattr(alm, name), (claims, curve), arguments, measure, size
 
 
 @pytest.mark.filterwarnings("ignore::alm_helpers.InputWarning")  # of the prices of zeros a century long
-@pytest.mark.parametrize("seed", range(BOOKS))
-def test_each_solver_finds_the_same_optimum(seed, solvers):
-    program, (claims, curve), arguments, measure, size = random_book(seed)
+@pytest.mark.parametrize(
+    ("seed", "programs"),
+    [pytest.param(seed, PROGRAMS, id=str(seed)) for seed in range(BOOKS)]
+    + [pytest.param(seed, ["hedge_scenarios"], id=f"scenarios-{seed}") for seed in range(BOOKS // 5)],
+)
+def test_each_solver_finds_the_same_optimum(seed, programs, solvers):
+    program, (claims, curve), arguments, measure, size = random_book(seed, programs)
     plans = [program(claims, curve, **arguments, solver=solver) for solver in solvers]
     value = alm.present_value(claims, curve)
     for plan in plans:
