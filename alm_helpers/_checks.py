@@ -122,7 +122,8 @@ def rates(name: str, values: Any, *, at_least: float | None = None, above: float
 
 def rate(name: str, value: Any, *, at_least: float | None = None, above: float | None = None) -> float:
     """`value` as one rate, spread or shift."""
-    return float(rates(name, number(name, value, at_least=at_least, above=above)))
+    value = number(name, value, at_least=at_least, above=above)
+    return value if abs(value) < 1 else float(rates(name, value))
 
 
 def share(name: str, values: Any, *, at_least: float = 0) -> Array:
@@ -177,7 +178,8 @@ def years(name: str, values: Any, *, above: float | None = None, limits: bool = 
 
 def term(name: str, value: Any) -> float:
     """`value` as one positive number of years."""
-    return float(years(name, number(name, value, above=0)))
+    value = number(name, value, above=0)
+    return value if value <= 1000 else float(years(name, value))
 
 
 def curve(name: str, value: Any) -> Any:

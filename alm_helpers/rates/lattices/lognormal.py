@@ -15,6 +15,7 @@ from .trees import Binomial, Tree, start
 
 # From here one more step is enough: Newton's squares the relative miss in a price, and Halley's cubes it.
 NEWTON_CLOSE, HALLEY_CLOSE = 2e-7, 3e-5
+FEW = 8  # curves
 
 
 @np.errstate(all="ignore")  # far from the root every discount factor may be 0
@@ -29,22 +30,38 @@ def black_karasinski(prices: Array, tree: Tree, spacing: float, dt: float, model
     level = positive_forwards(prices[:2], dt, model)[0] / dt
     state, d, levels = start(tree, prices), np.exp(exponent.dot(level[None])), []
     discounts = list(np.empty((len(prices) - 1, *d.shape)))  # one block is cheaper than many
+    halley = _halley_on_floats if 1 < level.size <= FEW else _halley
     for n, target in enumerate(prices[1:]):
         for _ in range(ITERATIONS):
-            series = taylor.dot(state * d)
-            miss, slope = series[0] - target, series[1]
-            bend = miss * series[2] / slope
-            if _within(bend / slope, HALLEY_CLOSE):  # this is at least half the relative miss
+            level, exact = halley(level, target, taylor.dot(state * d))
+            d = np.exp(exponent.dot(level[None]), discounts[n])
+            if exact:
                 break
-            level = _cautious_step(level, miss / slope)
-            d = np.exp(exponent.dot(level[None]))
         else:
             raise no_fit(model, n)
-        level = level - miss / (slope - bend)
         levels.append(level)
-        d = np.exp(exponent.dot(level[None]), discounts[n])
         state = tree.forward(state * d)
     return discounts, lambda n: np.multiply.outer(shape, levels[n])
+
+
+def _halley(level: Any, target: Any, series: Array) -> tuple[Any, bool]:
+    """The next level, and whether it is exact. `series` is Σ Q·d, its slope in the level, and half its curvature."""
+    miss, slope = series[0] - target, series[1]
+    bend = miss * series[2] / slope
+    if _within(bend / slope, HALLEY_CLOSE):  # this is at least half the relative miss
+        return level - miss / (slope - bend), True
+    return _cautious_step(level, miss / slope), False
+
+
+def _halley_on_floats(level: Any, target: Any, series: Array) -> tuple[Any, bool]:
+    """The same step a curve at a time, which for a few curves is faster."""
+    levels, prices, (values, slopes, curvatures) = level.tolist(), target.tolist(), series.tolist()
+    for k, slope in enumerate(slopes):
+        miss = values[k] - prices[k]
+        if not abs(miss * curvatures[k]) < HALLEY_CLOSE * slope * slope:
+            return _halley(level, target, series)
+        levels[k] -= miss / (slope - miss * curvatures[k] / slope)
+    return np.array(levels), True
 
 
 @np.errstate(all="ignore")
