@@ -106,6 +106,17 @@ def test_shifted_curves_fitted_together_equal_those_fitted_alone(fit, curve):
         assert_allclose(alm.shifted_values(bond, lattice, shifts), alone, rtol=1e-12)
 
 
+@pytest.mark.parametrize("curves", [2, 3, 8, 9, 30])
+@pytest.mark.parametrize(("dt", "sigma"), [(1 / 12, 0.2), (1.0, 0.6), (0.5, 2.0)])
+def test_few_curves_or_many_are_repriced_where_the_forward_rates_jump(curves, dt, sigma):
+    rng, times = np.random.default_rng(curves), np.arange(1.0, 11)
+    curve = alm.ZeroCurve(times, np.cumsum(rng.uniform(0.005, 0.15, times.size)) / times)
+    lattice = alm.black_karasinski_lattice(curve, round(10 / dt), dt, a=0.1, sigma=sigma)
+    shifts, bond = np.linspace(-0.004, 0.05, curves), alm.Bond(0.05, 10, frequency=1)
+    exact = [alm.present_value(bond.cash_flows, alm.shifted(curve, shift)) for shift in shifts]
+    assert_allclose(alm.shifted_values(bond, lattice, shifts), exact, rtol=1e-12)
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [

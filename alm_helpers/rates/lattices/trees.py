@@ -92,7 +92,7 @@ class Trinomial:
         else:
             starts = 3 * np.arange(j.size + 1)
             matrix = sparse.csr_array((self._chances.ravel(), self._children.ravel(), starts))
-        self.forward, self.expect = matrix.T.dot, matrix.dot
+        self.forward, self.expect = matrix.T.copy().dot, matrix.dot
 
     def levels(self, step: int) -> Array:
         return self._levels
