@@ -37,6 +37,15 @@ def test_imports_run_one_way(layer):
     assert used <= MAY_IMPORT[layer]
 
 
+@pytest.mark.parametrize("layer", ["rates", "valuation", "immunization"])
+def test_the_mathematics_touches_no_file_and_draws_nothing(layer):
+    outside = (
+        r"import (?:tempfile|pathlib|csv|json|subprocess)|pathlib|matplotlib|\b(?:open|print)\(|\.to_csv\("
+    )
+    paths = (ROOT / "alm_helpers" / layer).rglob("*.py")
+    assert [path.name for path in paths if re.search(outside, path.read_text("utf-8"))] == []
+
+
 def test_the_public_names_load_neither_matplotlib_nor_jupyter():
     code = "import sys; from alm_helpers import *; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())

@@ -5,6 +5,8 @@ import inspect
 import json
 import pkgutil
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import openpyxl
@@ -65,6 +67,35 @@ def test_names():
     for owner, attributes in RELEASED["attributes"].items():
         kind = find(owner)
         assert set(attributes) <= {*dir(kind), *getattr(kind, "__dataclass_fields__", ())}, owner
+
+
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [
+        ("rates.history", "years_between"),
+        ("immunization.backtest", "backtest"),
+        ("immunization.solver.for_pulp", "pulp_solver"),
+    ],
+)
+def test_a_public_name_is_still_where_it_was_released(module, name):
+    assert find(f"{module}:{name}") is getattr(alm, name)
+
+
+def test_a_moved_module_can_be_the_first_one_imported():
+    """Released paths point up to later layers, so a cycle would show only in some orders."""
+    modules = [each.name for each in pkgutil.walk_packages(alm.__path__, "alm_helpers.")]
+    chosen = [
+        m for m in modules if re.search(r"_checks|_drivers|solver|backtest|hedging|mispricing|calendar", m)
+    ]
+    code = """
+import importlib, sys
+for name in sys.argv[1:]:
+    for loaded in [each for each in sys.modules if each.startswith("alm_helpers")]:
+        del sys.modules[loaded]
+    importlib.import_module(name)
+"""
+    assert len(chosen) > 20
+    subprocess.run([sys.executable, "-c", code, *chosen], check=True)
 
 
 def test_a_released_call_means_what_it_did():

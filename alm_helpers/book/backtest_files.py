@@ -6,8 +6,8 @@ from typing import Any
 
 from ..files.cash_flows import read_cash_flows
 from ..files.curves import read_curve_history
-from ..immunization.backtest import backtest
 from ..report.tables import Table
+from .backtest import backtest
 from .backtest_page import headline, write_backtest
 from .options import KEYWORDS, by_role
 from .publish import check_free

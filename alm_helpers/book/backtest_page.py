@@ -16,9 +16,10 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from .._checks import wrong_type
 from ..errors import InputError
-from ..immunization.backtest import BASELINE, Backtest
 from ..report.figures import COLOURS, STYLE, png
 from ..report.tables import Table
+from .backtest import Backtest
+from .backtest_choices import BASELINE
 from .page import page, picture
 from .publish import publish
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._calendar import date_at
 from .._checks import warn
 from ..errors import InfeasibleError, InputError
 from ..immunization.portfolio import Plan
-from ..valuation.calendar import date_at
 from . import measures
 from .case import SURPLUS_SHARE, Case, assemble
 from .options import READERS, by_role

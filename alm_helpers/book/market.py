@@ -9,10 +9,10 @@ from .. import _checks
 from ..errors import InputError
 from ..files.curves import read_curve, read_curve_history
 from ..files.dates import as_date
-from ..immunization.hedging_model import HedgingModel, hedging_model
 from ..rates.curve import Curve, ZeroCurve
 from ..rates.smith_wilson import smith_wilson
 from ..report.locations import DATA
+from .hedging_model import HedgingModel, hedging_model
 from .record import Record
 
 STALE = 7  # days

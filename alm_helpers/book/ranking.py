@@ -8,9 +8,10 @@ import pandas as pd
 
 from ..errors import InputError
 from ..files.curves import read_curve_history
-from ..immunization.backtest import backtest, ratios
+from ..immunization.backtesting import ratios
 from ..rates.moves import monthly_changes
 from ..report.locations import DATA
+from .backtest import backtest
 from .case import Case
 from .record import Record
 from .strategies import HELD, STRATEGIES

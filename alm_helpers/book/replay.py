@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from .._calendar import date_at
 from ..errors import SolverError
 from ..immunization.assets import CASH
-from ..valuation.calendar import date_at
 from ..valuation.schedule import payments
 from .case import Case
 from .strategies import DEDICATION, HELD

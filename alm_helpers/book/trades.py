@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._calendar import date_at
 from ..immunization.assets import CASH
-from ..valuation.calendar import date_at
 from .case import Case
 
 

@@ -3,15 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._checks import finite, wrong_type
+from .._checks.bond_lists import bond_prices
+from .._checks.mispricing import doubts
 from ..errors import InputError
 from ..files.bonds import read_bonds
 from ..files.holdings import read_holdings
 from ..immunization.assets import CASH
 from ..rates.curve import Curve
-from ..valuation.mispricing import far_from_curve
+from ..valuation.schedule import schedule
 from .record import Record, is_path
 
 NAMED = 5  # in a message; the report's table names them all
@@ -75,3 +78,11 @@ def _held(given: Any, bonds: pd.DataFrame) -> pd.Series:
 def _listed(reasons: Mapping[Any, str]) -> str:
     more = f"; and {len(reasons) - NAMED} more" if len(reasons) > NAMED else ""
     return "; ".join(f'"{name}", {reason}' for name, reason in list(reasons.items())[:NAMED]) + more
+
+
+def far_from_curve(bonds: pd.DataFrame, curve: Curve) -> dict[Any, str]:
+    """The reason to doubt each price that is far off, by bond. A list that is dear, or has credit spreads, passes."""
+    prices, (bond, times, _, amounts) = bond_prices(bonds), schedule(bonds)
+    present = amounts * curve.discount(times)
+    values, timed_values = (np.bincount(bond, each).astype(float) for each in (present, times * present))
+    return doubts(bonds.index, prices, values, timed_values)

@@ -7,8 +7,8 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from .._calendar import date_at
 from .._checks import Array, cash_flows, number, warn
-from ..valuation.calendar import date_at
 from . import timing
 from .cells import has, is_missing, matches, shown, words
 from .dates import as_date

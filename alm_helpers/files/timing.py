@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .._calendar import years_from
 from .._checks import Array
-from ..valuation.calendar import years_from
 from . import dates
 from .cells import is_missing, matches, shown, words
 from .table import Table

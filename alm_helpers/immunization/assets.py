@@ -8,11 +8,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .._checks import Array, warn, years
-from .._terms import bond_limits, bond_prices, same_valuation_date
+from .._checks import Array, years
+from .._checks.bond_lists import bond_limits, bond_prices, same_valuation_date
+from .._checks.mispricing import warn_if_far
 from ..errors import InputError
 from ..rates.curve import Curve
-from ..valuation.mispricing import doubts
 from ..valuation.schedule import schedule
 
 CASH = "cash"
@@ -65,9 +65,5 @@ def _bonds(bonds: pd.DataFrame, claims: pd.Series, curve: Curve) -> Assets:
     flows = sparse.csc_array((np.r_[amounts, 1], (np.cumsum(new) - 1)[rows], starts))
     assets = Assets(names, times, flows, np.r_[prices, 1], np.r_[bond_limits(bonds), np.inf])
     discount = curve.discount(times)
-    if far := doubts(names, prices, assets.value(discount)[:-1], assets.value(times * discount)[:-1]):
-        listed = "; ".join(f"{name!r} is {reason}" for name, reason in list(far.items())[:10])
-        warn(
-            f"{len(far)} of the bonds are far from the curve: {listed}. Correct the prices or drop the bonds."
-        )
+    warn_if_far(names, prices, assets.value(discount)[:-1], assets.value(times * discount)[:-1])
     return assets

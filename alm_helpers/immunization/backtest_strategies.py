@@ -1,6 +1,6 @@
 """The backtest's strategies. Each gives the share of the claims' value to hold in each zero, or None if it cannot."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -9,17 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import Array, finite
-from ..errors import InfeasibleError, InputError
+from .._checks import Array
+from ..errors import InfeasibleError
 from ..rates import moves
 from ..rates.curve import ZeroCurve, key_rate_weights
-from .hedging_model import STATED, HedgingModel, from_curve, from_history
-from .portfolio import Plan
+from ..rates.model import ShortRateModel
 from .program import Constraints, Program
 from .solver import solve
-
-FREE_SPEEDS = tuple(np.geomspace(0.01, 5, 100))  # the range of fit_curve
-FIT_YEARS = 20
 
 
 @dataclass(frozen=True)
@@ -78,61 +74,18 @@ def _scenarios(start: Start, past: bool) -> Array | None:
     return _least_gaps(start, weights[:, None] * shifts @ moves.loadings(start.grid, start.t), duration=False)
 
 
-def _goal_program(start: Start, name: str | None, source: str) -> Array | None:
+def goal_shares(start: Start, model: ShortRateModel, weights: Mapping[str, float]) -> Array:
     """`goal_program` with the day's curve as `curve`, and with no surplus or solvency constraint."""
-    if (found := _model(start, name, source)) is None:
-        return None
-    start.doubts.extend(found.doubts)
-    slopes, targets = start.split(found.model.sensitivities(start.t).to_numpy().T / start.prices)
-    w = np.array(list(found.weights.values()))[:, None] / max(found.weights.values())
+    slopes, targets = start.split(model.sensitivities(start.t).to_numpy().T / start.prices)
+    w = np.array(list(weights.values()))[:, None] / max(weights.values())
     constraints = [
         Constraints("budget", np.r_[np.ones(start.maturities.size), 0], 1, 1),
         Constraints("risk", np.block([[slopes, -w], [-slopes, -w]]), upper=np.r_[targets, -targets]),
     ]
-    convexity = start.split(found.model.rate_convexity(start.t) / start.prices)[0]
+    convexity = start.split(model.rate_convexity(start.t) / start.prices)[0]
     lower = np.r_[np.full(convexity.size, -np.inf if start.allow_short else 0), 0]
     ties = [] if start.allow_short else [np.r_[-convexity, 0]]  # short sales leave convexity with no limit
     return solve(Program(np.r_[0 * convexity, 1], constraints, False, ties, lower), "highs").x[:-1]
-
-
-def _model(start: Start, name: str | None, source: str) -> HedgingModel | None:
-    if name is None or source == "curve":
-        return from_curve(start.curve, name, start.t[-1], *([FREE_SPEEDS] if name else []))
-    if source == "paper":
-        equal = dict.fromkeys(STATED[name].parameters, 1.0)
-        return HedgingModel(STATED[name], equal, "stated").started_from(start.curve)
-    year = start.history.index[-1].year
-    if (name, year) not in start.fits:  # each year, to the shortest rate of the years before
-        past = start.history.loc[str(year - FIT_YEARS) : str(year - 1)]
-        start.fits[name, year] = None
-        with suppress(InputError):  # no mean reversion, or a rate that CIR cannot have
-            short = past.loc[:, past.columns >= 0.24].bfill(axis=1).iloc[:, 0].dropna()
-            start.fits[name, year] = from_history(short.set_axis(moves.month_numbers(short) / 12), name)
-    return start.fits[name, year] and start.fits[name, year].started_from(start.curve)
-
-
-def own_strategy(label: str, function: Callable[..., Any], start: Start) -> Array | None:
-    """Call a user's strategy, and check its answer."""
-    zeros, curve, history = start.maturities, start.curve, start.history
-    answer = function(start.claims.copy(), curve, history.copy(), zeros.copy())
-    if answer is None:
-        return None
-    what = f"The portfolio of {label!r} on {history.index[-1]:%Y-%m-%d}"
-    answer = answer.holdings if isinstance(answer, Plan) else answer
-    if isinstance(answer, pd.Series | dict):
-        if strays := [time for time in dict(answer) if time not in zeros.tolist()]:
-            raise InputError(f"{what} holds a zero at {strays[0]!r}, which is not among the maturities.")
-        answer = pd.Series(answer).groupby(level=0).sum(skipna=False).reindex(zeros, fill_value=0)
-    if (faces := finite(what, answer)).shape != zeros.shape:
-        raise InputError(f"{what} must give the face value of each of the {zeros.size} zeros.")
-    shares = faces * curve.discount(zeros) / (start.claims @ curve.discount(start.claims.index))
-    if abs(shares.sum() - 1) > 1e-6:
-        raise InputError(f"{what} costs {shares.sum():.7g} times the claims' value; it must cost that value.")
-    if shares.min() < -1e-9 and not start.allow_short:
-        raise InputError(
-            f"{what} sells the {zeros[shares.argmin()]:g}-year zero short; pass allow_short=True."
-        )
-    return shares
 
 
 def attempt(strategy: Callable[[Start], Array | None], start: Start) -> Array:
@@ -143,7 +96,8 @@ def attempt(strategy: Callable[[Start], Array | None], start: Start) -> Array:
     return np.full(start.maturities.size, np.nan)
 
 
-STRATEGIES: dict[str, Callable[[Start], Array | None]] = {
+# Those that need no short-rate model.
+MODEL_FREE: dict[str, Callable[[Start], Array | None]] = {
     "barbell": partial(_two_zeros, ends=True),
     "bullet": partial(_two_zeros, ends=False),
     "key rates": lambda start: _least_gaps(
@@ -152,10 +106,4 @@ STRATEGIES: dict[str, Callable[[Start], Array | None]] = {
     "nearest": _nearest,
     "scenarios": partial(_scenarios, past=True),
     "model scenarios": partial(_scenarios, past=False),
-    "goal program": partial(_goal_program, name=None, source="curve"),
-    **{
-        f"{name} {source}": partial(_goal_program, name=name, source=source)
-        for name in STATED
-        for source in ("paper", "history", "curve")
-    },
 }

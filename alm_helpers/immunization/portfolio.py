@@ -1,6 +1,7 @@
 """What every portfolio program shares: the budget, the solvency constraints, and the plan that comes back."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
@@ -113,20 +114,13 @@ class Book:
         constraints = [Constraints("gaps", gaps, targets, targets, definition=True)]
         objective, ties = self.row(own=np.r_[weights, weights]), [-self.row(risks.asset_convexity)]
         if duration:
-            target = risks.claim_slopes.sum()
-            matched = Constraints(
-                "duration", risks.asset_slopes.sum(axis=0), target, target, ["shift"], MATCH_REMEDY
-            )
-            try:
-                return self.optimize(
-                    risks, objective, [*constraints, matched], tie_breaks=ties, explain=False
-                )
-            except InfeasibleError:
-                pass
+            slopes, target = risks.asset_slopes.sum(axis=0), risks.claim_slopes.sum()
+            matched = [*constraints, Constraints("duration", slopes, target, target, ["shift"], MATCH_REMEDY)]
+            with suppress(InfeasibleError):
+                return self.optimize(risks, objective, matched, tie_breaks=ties, explain=False)
         plan = self.optimize(risks, objective, constraints, tie_breaks=ties)
-        return replace(
-            plan, notes=(*plan.notes, *["The assets cannot match the claims' duration."] * duration)
-        )
+        notes = ["The assets cannot match the claims' duration."] if duration else []
+        return replace(plan, notes=(*plan.notes, *notes))
 
     def optimize(
         self,
@@ -185,10 +179,8 @@ class Book:
         if self.surplus is None:
             return []
         row, constant = self.dealing.outlay
-        amount, remedy = (
-            self.liabilities + self.surplus + constant,
-            "Change the surplus, or raise the position limits.",
-        )
+        amount = self.liabilities + self.surplus + constant
+        remedy = "Change the surplus, or raise the position limits."
         return [Constraints("budget", row, amount, amount, ["cost"], remedy)]
 
     def _solvency(self) -> list[Constraints]:

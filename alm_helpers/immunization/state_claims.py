@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._checks import Array, cash_flows, choice, curve, number
+from .._checks.programs import claims_by_step
 from ..errors import InputError
 from ..rates.curve import Curve, shifted
 from ..rates.lattices import Lattice, bdt_lattice
@@ -18,8 +19,6 @@ from .reduced_paths import solve_reduced
 from .solver import Solver
 from .states import REMEDY, PathProblem, path_derivatives, state_table, visits
 
-MAX_PERIODS = 18
-MAX_AGGREGATE = 15  # this takes most of a minute, and each further period five times as long
 DIRECT_PERIODS = 6  # "auto" states the path program row by row up to here
 
 
@@ -90,12 +89,7 @@ def immunize_paths(
     asset_curve = curve("asset_curve", asset_curve)
     liability_curve = asset_curve if liability_curve is None else curve("liability_curve", liability_curve)
     betas = number("asset_beta", asset_beta), number("liability_beta", liability_beta)
-    by_step = _by_step(claims, number("dt", dt, above=0))
-    if program == "aggregate" and by_step.size - 1 > MAX_AGGREGATE:
-        raise InputError(
-            f"The claims span {by_step.size - 1} periods, and the aggregate program holds at most {MAX_AGGREGATE}. "
-            'Group the claims into longer periods dt, or use program="paths" or "zeros".'
-        )
+    by_step = claims_by_step(claims, number("dt", dt, above=0), program)
     lattice = bdt_lattice(asset_curve, by_step.size - 1, dt, yield_vol=yield_vol, short_vol=short_vol)
     t, owed = lattice.times, by_step * liability_curve.discount(lattice.times)
     problem = PathProblem(
@@ -130,21 +124,6 @@ def immunize_paths(
     )
 
 
-def _by_step(claims: pd.Series, dt: float) -> Array:
-    position = claims.index.to_numpy() / dt
-    steps = np.round(position)
-    if (off := abs(position - steps) > 1e-6).any():
-        raise InputError(
-            f"The claim at time {claims.index[off][0]:g} is not a multiple of dt={dt:g}; change dt."
-        )
-    if not 1 <= steps[-1] <= MAX_PERIODS:
-        raise InputError(
-            f"The claims span {steps[-1]:g} periods; the states double with each, so the range is 1 to "
-            f"{MAX_PERIODS}. Group the claims into periods of another length dt."
-        )
-    return np.bincount(steps.astype(int), claims.to_numpy()).astype(float)
-
-
 def _solve_direct(problem: PathProblem, program: str, solver: Solver) -> tuple[Array, Solution]:
     """One variable for each state, which is all that non-anticipation asks."""
     steps = state_table(problem.periods)["step"].to_numpy()
@@ -162,9 +141,7 @@ def _solve_direct(problem: PathProblem, program: str, solver: Solver) -> tuple[A
         Constraints("solvency", balances @ spread, lower=floors, labels=states, remedy=REMEDY),
         family("convexity", problem.curvature, problem.claim_curvature, np.inf),
     ]
-    objective, simplex = (
-        problem.mean_row(problem.curvature) @ spread,
-        "dual" if program == "paths" else "primal",
-    )
+    objective = problem.mean_row(problem.curvature) @ spread
+    simplex = "dual" if program == "paths" else "primal"
     solution = solver.solve(Program(objective, constraints, maximize=True, simplex=simplex))
     return spread @ solution.x, solution

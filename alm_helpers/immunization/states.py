@@ -24,9 +24,8 @@ def state_table(periods: int) -> pd.DataFrame:
     """Each state's `step`, its `moves` (such as "udu"), its `parent` state and its `probability`."""
     last = 2 ** (periods - 1)
     numbers = np.arange(1, 3 * last)
-    node = np.where(
-        numbers < 2 * last, numbers, numbers - last
-    )  # its binary digits after the first are its moves
+    # A node's binary digits, after the first, are its moves.
+    node = np.where(numbers < 2 * last, numbers, numbers - last)
     depth = np.floor(np.log2(node)).astype(int)
     columns = {
         "step": np.where(node == numbers, depth, periods),
@@ -89,9 +88,8 @@ class PathProblem:
 def path_derivatives(lattice: Lattice, beta: float) -> tuple[Array, Array, Array]:
     """Each path's discount factors, and their two derivatives when the curve moves by beta·r and is refitted."""
     prices = lattice.curve.discount(lattice.times)
-    h = min(
-        1e-4, np.log(prices[:-1] / prices[1:]).min() / lattice.dt / 10
-    )  # keeps the forward rates positive
+    least_forward = np.log(prices[:-1] / prices[1:]).min() / lattice.dt
+    h = min(1e-4, least_forward / 10)  # keeps the forward rates positive
     down, up = (all_paths(lattice.refit(shifted(lattice.curve, shift))).discounts for shift in (-h, h))
     base = all_paths(lattice).discounts
     return base, beta * (up - down) / (2 * h), beta**2 * (up - 2 * base + down) / h**2

@@ -15,8 +15,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._checks import Array, number, rate, wrong_type
-from ..errors import InfeasibleError, InputError
+from .._checks import number, rate
+from .._checks.programs import check_models, goal_weights
+from ..errors import InfeasibleError
 from ..rates.curve import Curve, ZeroCurve
 from ..rates.model import ShortRateModel
 from .exposures import curve_exposures, model_exposures
@@ -51,14 +52,9 @@ def goal_program(
     The claims may be discounted by a `liability_model` of their own, whose parameters move one for one with the
     assets', and at a `liability_spread` above the rates that would apply otherwise.
     """
-    if not isinstance(model, ShortRateModel):
-        raise InputError(
-            "The goal program needs a short-rate model, such as CIR(...); pass a curve as curve=."
-        )
     own = model if liability_model is None else liability_model
-    if not isinstance(own, ShortRateModel) or own.parameters.keys() != model.parameters.keys():
-        raise wrong_type("liability_model", own, "a model with the same parameters as model")
-    w, market = _weights(weights, list(model.parameters)), model if curve is None else curve
+    check_models(model, own, ShortRateModel)
+    w, market = goal_weights(weights, list(model.parameters)), model if curve is None else curve
     surplus, engine = number("surplus", surplus), Solver(solver, time_limit)
     book = Book(claims, market, surplus, margin, times, bonds, liability_spread, engine, **terms)
     if liability_model is not None:
@@ -76,9 +72,8 @@ def goal_program(
             constraints.append(Constraints(family, slopes, target, target, ["match"], remedy))
         elif weight < np.inf:
             rows = [book.row(slopes, -weight), book.row(slopes, weight)]
-            constraints.append(
-                Constraints(family, rows, [-np.inf, target], [target, np.inf], ["above", "below"])
-            )
+            lower, upper = [-np.inf, target], [target, np.inf]
+            constraints.append(Constraints(family, rows, lower, upper, ["above", "below"]))
     plan = book.optimize(risks, book.row(own=1), constraints, tie_breaks=[-risks.asset_convexity])
     return replace(plan, risk=plan.risk / unit, shadow_prices=plan.shadow_prices / unit)
 
@@ -107,9 +102,8 @@ def max_convexity(
         risks = model_exposures(book.owed, book.assets, model, model)
     else:
         risks = curve_exposures(book.owed, book.assets, model)
-    return book.optimize(
-        risks, risks.asset_convexity, [book.match("duration", risks, slice(1))], maximize=True
-    )
+    matched = [book.match("duration", risks, slice(1))]
+    return book.optimize(risks, risks.asset_convexity, matched, maximize=True)
 
 
 def match_key_rates(
@@ -149,9 +143,8 @@ def match_key_rates(
         if exact:
             raise
     plan = book.least_gaps(risks, risks.asset_slopes, risks.claim_slopes, np.ones(len(risks.factors)))
-    return replace(
-        plan, notes=("The assets cannot match every key rate; this is the nearest hedge.", *plan.notes)
-    )
+    note = "The assets cannot match every key rate; this is the nearest hedge."
+    return replace(plan, notes=(note, *plan.notes))
 
 
 def dedicate(
@@ -171,23 +164,7 @@ def dedicate(
 
     `curve` prices the zeros and measures the risk; it does not affect a choice among `bonds`.
     """
-    book = Book(
-        claims, curve, None, margin, times, bonds, liability_spread, Solver(solver, time_limit), **terms
-    )
+    engine = Solver(solver, time_limit)
+    book = Book(claims, curve, None, margin, times, bonds, liability_spread, engine, **terms)
     book.carry = ZeroCurve([1], [rate("reinvestment", reinvestment)], "annual")
     return book.optimize(curve_exposures(book.owed, book.assets, curve), book.dealing.outlay[0])
-
-
-def _weights(weights: Mapping[str, float] | None, names: list[str]) -> Array:
-    given = {name: float(name != "r") for name in names} if weights is None else weights
-    if not hasattr(given, "keys") or set(given.keys()) != set(names):
-        raise InputError(
-            f"weights must give a number for each of {', '.join(names)}, and nothing else; "
-            'use float("inf") to ignore a parameter.'
-        )
-    return np.array(
-        [
-            np.inf if given[name] == np.inf else number(f"the weight of {name}", given[name], at_least=0)
-            for name in names
-        ]
-    )

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._checks import Array, finite, number, wrong_type
-from ..errors import InputError
+from .._checks import Array
+from .._checks.programs import faces_held, share_up_to
 from .assets import Assets
 from .program import Constraints
 
@@ -45,12 +45,12 @@ class Dealing:
         max_bond_share: float | None = None,
         max_cash_share: float | None = None,
     ) -> "Dealing":
-        cash, faces = assets.value(assets.times) == 0, _faces(held, assets.names)
-        fees = np.where(cash, 0, _share("trading_cost", trading_cost, 0.1) * assets.prices)
+        cash, faces = assets.value(assets.times) == 0, faces_held(held, assets.names)
+        fees = np.where(cash, 0, share_up_to("trading_cost", trading_cost, 0.1) * assets.prices)
         shares = np.where(
             cash,
-            1.0 if max_cash_share is None else _share("max_cash_share", max_cash_share),
-            1.0 if max_bond_share is None else _share("max_bond_share", max_bond_share),
+            1.0 if max_cash_share is None else share_up_to("max_cash_share", max_cash_share),
+            1.0 if max_bond_share is None else share_up_to("max_bond_share", max_bond_share),
         )
         return cls(assets.prices, faces, fees, shares, np.flatnonzero((faces > 0) & ~cash))
 
@@ -76,22 +76,3 @@ class Dealing:
             upper = np.inf if selling is None else np.where(selling, held, np.inf)
             families.append(Constraints("sales", sales, held, upper, definition=True))
         return families
-
-
-def _share(name: str, value: float, most: float = 1.0) -> float:
-    if (share := number(name, value, at_least=0)) > most:
-        raise InputError(f"{name} is {share:g}, but is a share of at most {most:g}; write 0.5% as 0.005.")
-    return share
-
-
-def _faces(held: Any, names: pd.Index) -> Array:
-    if held is None:
-        return np.zeros(names.size)
-    if not isinstance(held, Mapping | pd.Series):
-        raise wrong_type("held", held, "a Series or dict of face values by asset, like Plan.holdings")
-    held = pd.Series(held, dtype=None if len(held) else float)
-    if ((positions := names.get_indexer(held.index)) < 0).any():
-        raise InputError(
-            f"held names {held.index[positions < 0][0]!r}, which is not among the assets; add it."
-        )
-    return np.bincount(positions, finite("held", held.to_numpy(), at_least=0), names.size).astype(float)

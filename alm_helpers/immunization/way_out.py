@@ -34,18 +34,12 @@ def _least_move(program: Program, family: str, solver: Solver, exactly: float | 
     families = []
     for rows in program.constraints:
         move = np.tile([-1.0, 1.0], (len(rows), 1)) * (rows.family == family)  # up, down
-        families.append(
-            replace(rows, matrix=sparse.hstack([sparse.csr_array(rows.rows), move]), definition=True)
-        )
+        matrix = sparse.hstack([sparse.csr_array(rows.rows), move])
+        families.append(replace(rows, matrix=matrix, definition=True))
     least, most = ([0, 0], [np.inf, np.inf]) if exactly is None else [np.maximum([exactly, -exactly], 0)] * 2
-    objective = np.r_[0 * program.objective, 1, 1]
+    lower, upper = np.r_[program.lower, least], np.r_[program.upper, most]
     try:
-        x = solver.solve(
-            Program(objective, families, lower=np.r_[program.lower, least], upper=np.r_[program.upper, most])
-        ).x
-    except (
-        InfeasibleError,
-        SolverError,
-    ):  # advice only: the program's own infeasibility is already confirmed
+        x = solver.solve(Program(np.r_[0 * program.objective, 1, 1], families, lower=lower, upper=upper)).x
+    except (InfeasibleError, SolverError):  # advice only: the infeasibility itself is already confirmed
         return None
     return float(x[-2] - x[-1])

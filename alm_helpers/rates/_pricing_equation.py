@@ -67,9 +67,8 @@ def _discretize(r: float, edges: list[float], scale: float, points: int) -> tupl
 def _march(parameters: tuple[float, ...], times: Array, points: int, derivatives: bool) -> Array:
     """Columns P, ∂P/∂r, ∂²P/∂r² and, if asked, ∂P/∂a, ∂P/∂b, ∂P/∂σ and ∂P/∂p, at evenly spaced times from 0."""
     r, a, b, sigma, p = parameters
-    rates, first, second, read = _discretize(
-        r, _edges(r, a, b, sigma, p, times[-1]), max(abs(r), abs(b), 0.02), points
-    )
+    edges = _edges(r, a, b, sigma, p, times[-1])
+    rates, first, second, read = _discretize(r, edges, max(abs(r), abs(b), 0.02), points)
     grid = rates[:, None]
     diffusion = abs(grid) ** (2 * p) * second
     generator = sigma**2 / 2 * diffusion + a * (b - grid) * first - np.diag(rates)
@@ -107,6 +106,5 @@ def solve(parameters: tuple[float, ...], horizon: float, derivatives: bool) -> A
             "The pricing equation does not settle: either p is between 0 and ½ and the rate often crosses zero, "
             'or the volatility is extreme for this maturity. Pass method="simulation".'
         )
-    return make_interp_spline(
-        times, _march(parameters, times, best[0], True) if derivatives else best[1], k=7
-    )
+    columns = _march(parameters, times, best[0], True) if derivatives else best[1]
+    return make_interp_spline(times, columns, k=7)

@@ -23,9 +23,8 @@ TERMS = 24  # below γt = ½ each term is at most 1/(2π) of the last, so 24 rea
 def integrals(a: Any, s: Any, t: Any) -> tuple[Numbers, Numbers, Numbers]:
     """B(t), ∫B and ∫B², the integrals running from 0 to t."""
     if np.ndim(a) == np.ndim(s) == 0 and np.size(t) <= 1000:
-        b, first, second = _remembered(
-            np.asarray(a).item(), np.asarray(s).item(), tuple(np.ravel(t).tolist())
-        )
+        times = tuple(np.ravel(t).tolist())
+        b, first, second = _remembered(np.asarray(a).item(), np.asarray(s).item(), times)
         return b.reshape(np.shape(t)), first.reshape(np.shape(t)), second.reshape(np.shape(t))
     return _integrals(a, s, t)
 

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._checks import Array, choice, count
+from .._checks import Array
+from .._checks.models import check_ckls
 from ..errors import InputError
 from .model import ShortRateModel
 from .simulation import Stepper, for_each_block, gaussian_step, lognormal_step, square_root_step
@@ -39,13 +40,7 @@ class CKLS(ShortRateModel):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if np.any((self.p >= 0.5) & (np.minimum(self.r, self.b) < 0)):
-            raise InputError("With p of ½ or more the rate cannot be negative; raise r and b, or lower p.")
-        choice("method", self.method, ("pde", "simulation"))
-        count("paths", self.paths, at_least=2)
-        count("steps_per_year", self.steps_per_year)
-        if self.seed is not None:
-            count("seed", self.seed, at_least=0)
+        check_ckls(self)
 
     @property
     def _power(self) -> Any:

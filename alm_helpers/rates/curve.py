@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._checks import Array, listed, years
-from ..errors import InputError
+from .._checks import Array, years
+from .._checks.curves import curve_points, key_maturities, shift_at
 
 PERIODS_A_YEAR = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12}
 
@@ -39,24 +39,12 @@ class ZeroCurve:
     _log_prices: Array = field(repr=False)
 
     def __init__(self, times: ArrayLike, rates: ArrayLike, compounding: str = "continuous") -> None:
-        t, y = (
-            listed("times", years("times", times, above=0)),
-            listed("rates", _checks.rates("A rate", rates)),
-        )
-        if t.shape != y.shape:
-            raise InputError(f"A curve needs one rate for each time; got {t.size} times and {y.size} rates.")
-        order = np.argsort(t)
-        t, y = t[order], y[order]
-        if (repeated := t[1:][np.diff(t) == 0]).size:
-            raise InputError(f"The curve has two rates at time {repeated[0]:g}; keep one.")
-        periods = PERIODS_A_YEAR.get(
-            _checks.choice("compounding", compounding, ["continuous", *PERIODS_A_YEAR])
-        )
+        t, y = curve_points(times, rates)
+        _checks.choice("compounding", compounding, ["continuous", *PERIODS_A_YEAR])
+        periods = PERIODS_A_YEAR.get(compounding)
         force = periods * np.log1p(y / periods) if periods else y
-        t.flags.writeable = y.flags.writeable = False
-        vars(self).update(
-            times=t, rates=y, compounding=compounding, attrs={}, _log_prices=np.r_[0, -force * t]
-        )
+        logs = np.r_[0, -force * t]
+        vars(self).update(times=t, rates=y, compounding=compounding, attrs={}, _log_prices=logs)
 
     def discount(self, t: ArrayLike) -> Array:
         """P(t), today's price of 1 paid in t years."""
@@ -66,16 +54,6 @@ class ZeroCurve:
         return np.exp(np.interp(t, knots, logs) + last_slope * np.maximum(t - knots[-1], 0))
 
 
-def shift_discount(by: Shift, t: Array) -> Array:
-    """e^(−shift·t), the factor by which a shift of the zero rates changes P(t)."""
-    shift = _checks.rates("the shift", by(t)) if callable(by) else _checks.rate("the shift", by)
-    if np.shape(shift) not in ((), t.shape):
-        raise InputError(
-            f"The shift gave {np.size(shift)} values for {t.size} times; give one for each time."
-        )
-    return np.exp(-shift * t)
-
-
 @dataclass(frozen=True)
 class _ShiftedCurve:
     base: Curve
@@ -83,15 +61,14 @@ class _ShiftedCurve:
 
     def discount(self, t: ArrayLike) -> Array:
         t = years("time", t, limits=True)
-        return self.base.discount(t) * shift_discount(self.shift, t)
+        return self.base.discount(t) * np.exp(-shift_at(self.shift, t) * t)
 
 
 def zero_rates(curve: Curve, t: ArrayLike) -> Array:
     """Continuously compounded zero rates, −ln P(t) / t."""
     t = years("time", t, above=0, limits=True)
-    return (
-        -np.log(_checks.finite("the curve's price", _checks.curve("curve", curve).discount(t), above=0)) / t
-    )
+    prices = _checks.finite("the curve's price", _checks.curve("curve", curve).discount(t), above=0)
+    return -np.log(prices) / t
 
 
 def shifted(curve: Curve, by: Shift) -> Curve:
@@ -105,8 +82,5 @@ def key_rate_weights(keys: ArrayLike, t: ArrayLike) -> Array:
 
     A key's share is 1 at its own maturity, falls linearly to 0 at its neighbours, and is flat past the ends.
     """
-    keys = listed("key maturities", years("key maturities", keys, above=0))
-    if (np.diff(keys) <= 0).any():
-        raise InputError("Key maturities must be a list of years in rising order, such as [2, 5, 10, 30].")
-    t = years("time", t)
+    keys, t = key_maturities(keys), years("time", t)
     return np.array([np.interp(t, keys, unit) for unit in np.eye(keys.size)])

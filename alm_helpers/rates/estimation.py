@@ -14,17 +14,13 @@ from scipy.optimize import brentq, minimize
 from scipy.special import ive
 
 from .._checks import Array
-from .._model_checks import doubt_mean
+from .._checks.histories import transitions
+from .._checks.models import NO_POSITIVE_MEAN, doubt_mean, no_reversion
 from ..errors import InputError
-from .history import transitions
 from .model import ShortRateModel
 from .simulation import decay
 
 LogDensity = Callable[[float, float, float, Array, Array, Array], Array]  # a, ab, σ, rates before, after, Δt
-
-NO_POSITIVE_MEAN = (
-    "The history falls toward zero with no positive long-run mean; fit Vasicek, or a longer one."
-)
 
 
 @dataclass(frozen=True)
@@ -45,13 +41,6 @@ class Fit:
         return pd.Series(np.sqrt(np.diag(self.covariance)), self.covariance.index, name="standard error")
 
 
-def _no_reversion(a: float) -> InputError:
-    return InputError(
-        f"The history shows no mean reversion (the speed a comes out at {a:.3g}), so it has no long-run mean. "
-        "Use a longer history, one in which rates both rise and fall."
-    )
-
-
 def _regress(before: Array, after: Array, dt: Array, weights: Array) -> tuple[float, float, Array]:
     """a and ab in Δr = (ab − a·r)Δt + ε, from Σ w·ε = Σ w·r·ε = 0; and the residuals ε."""
     if np.ptp(before) < 1e-12:
@@ -61,7 +50,7 @@ def _regress(before: Array, after: Array, dt: Array, weights: Array) -> tuple[fl
     residuals = after - before - (pull - a * before) * dt
     if abs(residuals).max() < 1e-12:
         raise (
-            _no_reversion(a) if a < 1e-9 else InputError("The history has no random part to estimate σ from.")
+            no_reversion(a) if a < 1e-9 else InputError("The history has no random part to estimate σ from.")
         )
     return a, pull, residuals
 
@@ -114,7 +103,7 @@ def fit_likelihood(kind: type[ShortRateModel], history: pd.Series, dt: float | N
     best = minimize(loss, np.zeros(3), method="Nelder-Mead", options=options)
     a, pull, log_sigma = start + axes @ best.x
     if a <= 1e-9:
-        raise _no_reversion(a)
+        raise no_reversion(a)
     if p and pull < 1e-3 * abs(axes[1]).max():
         raise InputError(NO_POSITIVE_MEAN)
     h = np.full(3, min(1e-2, pull / abs(axes[1]).max() / 5) if p else 1e-2)
@@ -136,7 +125,7 @@ def fit_moments(kind: Callable[..., ShortRateModel], history: pd.Series, dt: flo
     before, after, gaps = transitions(history, dt, "CKLS")
     a, pull, residuals = _regress(before, after, gaps, np.ones(before.size))
     if a <= 1e-9:
-        raise _no_reversion(a)
+        raise no_reversion(a)
 
     def tilt(p: float) -> float:
         return np.average(before, weights=before ** (2 * p) * gaps) - np.average(before, weights=residuals**2)
@@ -158,6 +147,5 @@ def fit_moments(kind: Callable[..., ShortRateModel], history: pd.Series, dt: flo
 
     slopes = _jacobian(lambda x: moments(x).sum(axis=1), estimate, 1e-5 * np.maximum(abs(estimate), 1e-3))
     influence, names = np.linalg.solve(slopes, moments(estimate)), ["a", "b", "sigma", "p"]
-    return Fit(
-        kind(after[-1], *estimate), pd.DataFrame(influence @ influence.T, names, names), None, before.size + 1
-    )
+    covariance = pd.DataFrame(influence @ influence.T, names, names)
+    return Fit(kind(after[-1], *estimate), covariance, None, before.size + 1)

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._checks import Array, finite, prices, years
-from .._model_checks import check_shapes, check_units, doubt_curve_fit
+from .._checks.models import check_shapes, check_units, doubt_curve_fit, free_parameters
 from ..errors import InputError
 from .curve import Curve, zero_rates
 from .simulation import Stepper, simulate
@@ -80,20 +80,12 @@ class ShortRateModel(ABC):
 
         self._require_one_set("fit_curve")
         t = years("times", times, above=0).ravel()
-        free = list(free) if pd.api.types.is_list_like(free) else [str(free)]
-        if (
-            not free
-            or not all(isinstance(name, str) and name in self._names for name in free)
-            or t.size < len(free)
-        ):
-            raise InputError(f"Free some of {', '.join(self._names)}, and give at least as many times.")
+        free = free_parameters(free, self._names, t.size)
         floor = 0.0 if self._power >= 0.5 else -1.0
         ranges = {"r": (floor, 1), "a": (0.01, 5), "b": (floor, 1), "sigma": (0, 2), "p": (0, 2)}
         low, high = bounds = np.array([ranges[name] for name in free]).T
-        start, target = (
-            np.clip([getattr(self, name) for name in free], low, high),
-            -np.log(prices(curve, t, above=0)) / t,
-        )
+        start = np.clip([getattr(self, name) for name in free], low, high)
+        target = -np.log(prices(curve, t, above=0)) / t
         trial = copy(self)  # changed in place, so that the search may pass through implausible values
 
         def misses(x: Array) -> Array:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import Array, finite, rates, wrong_type, years
-from ..errors import InputError
+from .._checks import Array, finite
+from .._checks.curves import curve_history
 
 MATURITIES = np.r_[1 / 12, 0.25, 0.5, 0.75, np.arange(1, 5, 0.5), 5:31, 35, 40, 50, 60, 80, 100]
 MEMORY, HALF_LIFE = 120, 24  # in monthly changes
@@ -17,19 +17,7 @@ DRAWS = 256
 
 def month_ends(name: str, curves: Any) -> pd.DataFrame:
     """Each month's last curve, from zero rates with a row a date and a column a maturity."""
-    if not isinstance(curves, pd.DataFrame) or curves.empty:
-        raise wrong_type(name, curves, "a DataFrame of zero rates by date, such as read_curve_history(path)")
-    dates = curves.index.to_timestamp() if isinstance(curves.index, pd.PeriodIndex) else curves.index
-    if dates.inferred_type not in ("datetime64", "datetime", "date") or dates.hasnans:
-        raise InputError(f"Index {name} by date, with none missing; read_curve_history does so.")
-    columns = pd.Index(years(f"each column of {name}, a maturity,", curves.columns.tolist(), above=0))
-    for labels in (dates, columns):
-        if labels.has_duplicates:
-            raise InputError(f"{name} has {labels[labels.duplicated()][0]} twice; keep one.")
-    values, published = np.full(curves.shape, np.nan), curves.notna().to_numpy()
-    values[published] = rates(f"A rate in {name}", curves.to_numpy()[published])
-    frame = pd.DataFrame(values, pd.DatetimeIndex(dates, name="date"), columns).dropna(how="all")
-    frame = frame.sort_index().sort_index(axis=1)
+    frame = curve_history(name, curves)
     return frame[~pd.Index(month_numbers(frame)).duplicated(keep="last")]
 
 
@@ -97,10 +85,8 @@ def scenarios(t: Array, changes: Array) -> tuple[Array, Array]:
         last = np.minimum(np.arange(t.size), np.isfinite(past).sum(axis=1)[:, None] - 1)
         past, drift = np.take_along_axis(past, last, 1), np.eye(t.size) - np.eye(t.size)[last[-1]]
         seen = past.T * weights @ past
-        size, jagged = (
-            np.trace(seen) / np.trace(model),
-            np.sum(seen * kinks) / np.sum(model * kinks) + 1e-9,
-        )
+        size = np.trace(seen) / np.trace(model)
+        jagged = np.sum(seen * kinks) / np.sum(model * kinks) + 1e-9
         covariance = seen + PRIOR * (weights @ weights) * (size * smooth + jagged * model)
         covariance += size * drift @ model @ drift.T
     values, vectors = np.linalg.eigh(covariance)

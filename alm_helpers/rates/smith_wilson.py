@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Array
+from .._checks.curves import last_liquid_point
 from ..errors import InputError
 from .curve import Curve
 
@@ -52,11 +53,7 @@ def smith_wilson(
     after the last point, or by year 60 if that is later.
     """
     ufr, knots = _checks.rate("ufr", ufr), getattr(_checks.curve("curve", curve), "times", None)
-    if last_point is None:
-        if knots is None:
-            raise InputError("This curve has no last point of its own; give last_point, such as 20 years.")
-        last_point = knots[-1]
-    last = _checks.term("last_point", last_point)
+    last = last_liquid_point(last_point, knots)
     knots = np.arange(1.0, last) if knots is None else knots
     times = np.append(knots[knots < last - 1e-6], last)
     excess = _checks.prices(curve, times) * (1 + ufr) ** times - 1

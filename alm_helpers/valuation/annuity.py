@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array, number, rate, share, term
+from .._checks import Array
+from .._checks.instruments import check_annuity
 from ..errors import InputError
 from .paths import Past
 
@@ -35,17 +36,7 @@ class DeferredAnnuity:
     payback: float = 4.0
 
     def __post_init__(self) -> None:
-        number("premium", self.premium, above=0)
-        term("years", self.years)
-        term("payback", self.payback)
-        number("lapse_sensitivity", self.lapse_sensitivity, at_least=0)
-        if np.ndim(share("surrender_charges", self.surrender_charges)) != 1:
-            raise InputError("surrender_charges must be a list, with an entry for each policy year.")
-        for name in ("initial_rate", "guarantee", "margin", "reset", "base_lapse", "max_lapse"):
-            floor = -0.99 if name in ("guarantee", "margin") else 0
-            number(name, share(name, getattr(self, name), at_least=floor))
-        for name in ("initial_rate", "guarantee", "margin"):
-            rate(name, getattr(self, name))
+        check_annuity(self)
 
     def __call__(self, past: Past) -> Array | float:
         """What leavers are paid at the end of this step."""

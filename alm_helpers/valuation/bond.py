@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._checks import Array, count, finite, number, rate, term, years
-from ..errors import InputError
+from .._checks import Array, number, years
+from .._checks.instruments import check_bond
+from .._checks.lattices import check_reaches, require_lattice
 from ..rates.lattices import Lattice
-from ..rates.lattices.lattice import require_lattice
 from .induction import Event, value_events
 from .schedule import DIGITS, accrued_share, coupon_time, coupons_left
 
@@ -31,22 +31,7 @@ class Bond:
     puts: Mapping[float, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        rate("coupon", self.coupon, at_least=0)
-        term("maturity", self.maturity)
-        number("face", self.face, above=0)
-        count("frequency", self.frequency)
-        for name, strikes in (("calls", self.calls), ("puts", self.puts)):
-            if not isinstance(strikes, Mapping):
-                raise InputError(f"{name} must map times to strikes, such as {{5: 100, 6: 100}}.")
-            if not strikes:
-                continue
-            shares = finite(f"each strike in {name}", list(strikes.values()), at_least=0) / self.face
-            if (shares > 10 if name == "puts" else (shares > 0) & (shares < 0.02)).any():
-                raise InputError(f"{name} has a strike far from the face, {self.face:g}; use the same units.")
-            if (finite(f"each time in {name}", list(strikes), at_least=0) > self.maturity + 1e-9).any():
-                raise InputError(f"{name} has a date after the maturity, {self.maturity:g}; remove it.")
-        if clash := [t for t in self.calls if self.puts.get(t, 0) > self.calls[t]]:
-            raise InputError(f"At time {clash[0]:g} the put strike is above the call strike; change one.")
+        check_bond(self)
 
     @property
     def cash_flows(self) -> pd.Series:
@@ -79,7 +64,7 @@ class Bond:
         return dict.fromkeys(chosen, self.face if strike is None else strike)
 
     def _values(self, lattice: Lattice, spread: float) -> Array:
-        lattice._check_reaches(self.maturity, "The bond")
+        check_reaches(lattice.steps, lattice.dt, self.maturity, "The bond")
         coupon, times = self.face * self.coupon / self.frequency, self._times
         terms = {t: {"amount": coupon} for t in times.tolist()}
         for bound, strikes in (("cap", self.calls), ("floor", self.puts)):

@@ -43,9 +43,8 @@ def fixed_risk(flows: pd.Series, curve: Curve, keys: ArrayLike = (1, 2, 5, 10, 2
         raise InputError(
             "These cash flows are worth zero, so they have no duration; measure each side alone."
         )
-    key_rates = pd.Series(
-        key_rate_weights(keys, t) @ (t * values) / value, pd.Index(np.ravel(keys), name="key")
-    )
+    parts = key_rate_weights(keys, t) @ (t * values) / value
+    key_rates = pd.Series(parts, pd.Index(np.ravel(keys), name="key"))
     return FixedRisk(float(value), float(t @ values / value), float(t**2 @ values / value), key_rates)
 
 

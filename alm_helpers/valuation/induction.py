@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, method, one_each
-from ..rates.lattices.lattice import Lattice, require_lattice
+from .._checks.lattices import require_lattice
+from ..rates.lattices import Lattice
 
 
 def backward_induction(lattice: Lattice, payment: Callable[[int, Array], ArrayLike]) -> list[Array]:
@@ -22,9 +23,8 @@ def backward_induction(lattice: Lattice, payment: Callable[[int, Array], ArrayLi
     value = np.zeros(tree.levels(lattice.steps).size)
     for n in reversed(range(lattice.steps)):
         value, rates = tree.expect(value), lattice.rates[n]
-        value[tree.reachable(n)] += one_each(
-            f"the payment at step {n}", payment(n, rates), rates.size, "node"
-        )
+        paid = one_each(f"the payment at step {n}", payment(n, rates), rates.size, "node")
+        value[tree.reachable(n)] += paid
         value *= lattice._discounts[n]
         values.append(value[tree.reachable(n)])
     return values[::-1]
@@ -89,10 +89,7 @@ def _step_with_events(lattice: Lattice, n: int, later: Array, events: list[Event
         uninformed = revealed * (chances * informed).sum(axis=0) + (1 - revealed) * uninformed
         if event:
             price = discounts**part
-            price *= (
-                lattice.curve.discount(event.time)
-                * np.exp(-spread * event.time)
-                / (state * price).sum(axis=0)
-            )
+            on_curve = lattice.curve.discount(event.time) * np.exp(-spread * event.time)
+            price *= on_curve / (state * price).sum(axis=0)
             informed, uninformed, end = _apply(informed, event, price), _apply(uninformed, event, price), part
     return uninformed

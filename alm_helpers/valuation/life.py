@@ -7,8 +7,8 @@ and by `loading`, which multiplies the force of mortality.
 import numpy as np
 import pandas as pd
 
-from .._checks import Array, count, finite, number, plausible, term, wrong_type
-from ..errors import InputError
+from .._checks import Array, count, term
+from .._checks.instruments import death_rates, mortality_loading, require_end
 
 
 def standard_ultimate_life_table() -> pd.Series:
@@ -22,33 +22,12 @@ def standard_ultimate_life_table() -> pd.Series:
 def _survival(age: int, table: pd.Series | None, age_shift: int, loading: float) -> Array:
     """The probability of living 0, 1, 2, … more years, to the end of the table."""
     table = standard_ultimate_life_table() if table is None else table
-    if not isinstance(table, pd.Series) or table.empty or table.index.dtype.kind not in "iuf":
-        raise wrong_type(
-            "table", table, "a Series of the probabilities q indexed by age, as from read_life_table"
-        )
-    table, start = (
-        table.sort_index(),
-        count("age", age, at_least=0) + count("age_shift", age_shift, at_least=-age),
-    )
-    if start not in table.index:
-        raise InputError(f"The table covers ages {table.index[0]} to {table.index[-1]}, not {start}.")
-    q = finite("q", table.loc[start:], at_least=0)
-    if (q > 1).any() or (np.diff(table.loc[start:].index) != 1).any():
-        raise InputError("A life table needs a probability q between 0 and 1 for every age, with no gaps.")
-    loading = number("loading", loading, above=0)
-    plausible(loading / 25, f"loading is {loading:g}, but it is a multiple: write 110% of the table as 1.1.")
-    return np.r_[1, np.cumprod((1 - q) ** loading)]
+    q = death_rates(table, age, age_shift)
+    return np.r_[1, np.cumprod((1 - q) ** mortality_loading(loading))]
 
 
 def _by_year(amounts: Array) -> pd.Series:
     return pd.Series(amounts, pd.Index(np.arange(1.0, amounts.size + 1), name="time"))
-
-
-def _require_end(alive: Array) -> None:
-    if alive[-1] > 1e-4:
-        raise InputError(
-            f"The table ends with {alive[-1]:.2%} of these lives still alive; extend it, or set its last q to 1."
-        )
 
 
 def whole_life_insurance(
@@ -56,7 +35,7 @@ def whole_life_insurance(
 ) -> pd.Series:
     """1 at the end of the year of death: at each time t, the probability of dying in year t."""
     alive = _survival(age, table, age_shift, loading)
-    _require_end(alive)
+    require_end(alive)
     return _by_year(-np.diff(np.r_[alive[:-1], 0]))
 
 
@@ -71,5 +50,5 @@ def life_annuity(
     """1 at the end of each year survived, for `years` or for life: at each time t, the probability of living to t."""
     alive = _survival(age, table, age_shift, loading)
     if years is None or term("years", count("years", years)) >= alive.size:
-        _require_end(alive)
+        require_end(alive)
     return _by_year(alive[1:][: years and int(years)])

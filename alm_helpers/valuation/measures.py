@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Array
+from .._checks.curves import key_maturities
+from .._checks.instruments import require_instrument
 from ..errors import InputError, InputWarning
-from ..rates.curve import Shift, key_rate_weights, shifted
-from ..rates.lattices.lattice import Lattice, require_lattice
+from ..rates.curve import Shift, shifted
+from ..rates.lattices import Lattice
 
 
 class Instrument(Protocol):
@@ -71,16 +73,11 @@ def _nonzero(value: float) -> float:
     return value
 
 
-def _require(instrument: Instrument, lattice: Lattice) -> None:
-    _checks.method("instrument", instrument, "value", "a Bond, or a cash-flow rule wrapped as Sampled(rule)")
-    require_lattice(lattice)
-
-
 def shifted_values(
     instrument: Instrument, lattice: Lattice, shifts: Sequence[Shift], spread: float = 0.0
 ) -> Array:
     """The value after each shift of the initial curve (a number, or a function of time), the lattice refitted."""
-    _require(instrument, lattice)
+    require_instrument(instrument, lattice)
     if not pd.api.types.is_list_like(shifts):
         raise _checks.wrong_type(
             "shifts", shifts, "a list of numbers or functions of time, such as [-0.01, 0.01]"
@@ -105,7 +102,7 @@ def rate_risk(
     `move="curve"` shifts the initial curve and refits the lattice, as Shiu does. `move="spread"` keeps the
     lattice and shifts the discount spread: another measure, often called spread duration.
     """
-    _require(instrument, lattice)
+    require_instrument(instrument, lattice)
     h, spread = _checks.shift_size("h", h), _checks.spread("spread", spread)
     if _checks.choice("move", move, ("curve", "spread")) == "curve":
         down, value, up = shifted_values(instrument, lattice, [-h, 0.0, h], spread).tolist()
@@ -122,7 +119,7 @@ def key_rate_durations(
     The parallel shift is built up one key at a time, from the longest, and each key gets the change that it
     adds. Shifting each key alone agrees as h → 0, but with options those parts miss the total.
     """
-    key_rate_weights(keys, 0.0)
+    key_maturities(keys)
     h, keys = _checks.shift_size("h", h), np.ravel(keys)
     tails = np.triu(np.ones((keys.size, keys.size)))  # row n moves key n and all longer ones
     shifts: list[Any] = [partial(np.interp, xp=keys, fp=size * tail) for size in (-h, h) for tail in tails]
@@ -134,7 +131,7 @@ def key_rate_durations(
 
 def option_adjusted_spread(instrument: Instrument, lattice: Lattice, price: float) -> float:
     """The continuously compounded spread over every rate of the lattice at which the value is `price`."""
-    _require(instrument, lattice)
+    require_instrument(instrument, lattice)
     return solve_spread(lambda spread: instrument.value(lattice, spread), _checks.number("price", price))
 
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import Array, count, method, number, rate, warn
+from .._checks import Array, rate
+from .._checks.instruments import check_pool, check_prepayment
 from ..errors import InputError
 from .paths import Past
 
@@ -29,15 +30,7 @@ class Prepayment:
     burnout: float = 1.0
 
     def __post_init__(self) -> None:
-        for name in ("psa", "refinancing", "burnout"):
-            number(name, getattr(self, name), at_least=0)
-        rate("market_spread", self.market_spread)
-        rate("midpoint", self.midpoint)
-        rate("width", self.width, above=0)
-        if 0 < self.psa < 10:
-            warn(f"psa is {self.psa:g}, but it is a percentage of the benchmark: write 150% PSA as 150.")
-        if self.psa * 0.0006 + self.refinancing > 1:
-            raise InputError("psa and refinancing together exceed 100% a year; lower one of them.")
+        check_prepayment(self)
 
     def _rates(self, age: int, saving: Any, unburnt: Any) -> tuple[float, Any]:
         keen = (1 + np.tanh((saving - self.market_spread - self.midpoint) / (2 * self.width))) / 2
@@ -59,12 +52,7 @@ class PassThrough:
     prepayment: Prepayment = field(default_factory=Prepayment)
 
     def __post_init__(self) -> None:
-        number("balance", self.balance, above=0)
-        if max(count("months", self.months), count("age", self.age, at_least=0)) > 1200:
-            raise InputError("months and age are counts of months, up to 1,200, and not dates.")
-        method("prepayment", self.prepayment, "_rates", "a Prepayment, such as Prepayment(psa=150)")
-        if rate("coupon", self.coupon, at_least=0) > rate("mortgage_rate", self.mortgage_rate):
-            raise InputError("The coupon must not exceed the mortgage rate, out of which it is paid.")
+        check_pool(self)
 
     @property
     def years(self) -> float:
@@ -75,9 +63,8 @@ class PassThrough:
         opening, unburnt = pool.get("balance", self.balance), pool.get("unburnt", 1.0)
         left, i = self.months - month + 1, self.mortgage_rate / 12
         scheduled = opening * (i / np.expm1(left * np.log1p(i)) if i else 1 / left)
-        turnover, refinanced = self.prepayment._rates(
-            self.age + month, self.mortgage_rate - short_rate, unburnt
-        )
+        saving = self.mortgage_rate - short_rate
+        turnover, refinanced = self.prepayment._rates(self.age + month, saving, unburnt)
         prepaid = (opening - scheduled) * (1 - (1 - turnover - refinanced) ** (1 / 12))
         pool.update(balance=opening - scheduled - prepaid, unburnt=unburnt * (1 - refinanced) ** (1 / 12))
         interest = opening * self.coupon / 12

@@ -9,12 +9,10 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Array, count
-from .._model_checks import check_reaches
-from ..errors import InputError
-from ..rates.lattices.lattice import Lattice, require_lattice
+from .._checks.lattices import check_reaches, require_lattice
+from .._checks.paths import check_listing, check_sample, check_sampled, require_rule
+from ..rates.lattices import Lattice
 
-MAX_CELLS = 2**24  # paths × steps, when every path is listed
-MAX_SAMPLED_CELLS = 2**27  # the same when they are sampled: 3 GB, at 24 bytes each
 CHUNK = 4096  # sampled paths are valued this many at a time, so memory does not grow with their number
 
 
@@ -73,11 +71,7 @@ def _root(lattice: Lattice, paths: int) -> Any:
 def all_paths(lattice: Lattice) -> Paths:
     """Every path, in the order of its moves, down before up."""
     branches = require_lattice(lattice).tree.branches(0)[0].shape[1]
-    if branches ** (lattice.steps - 1) * lattice.steps > MAX_CELLS:
-        raise InputError(
-            f"This lattice has {branches}^{lattice.steps - 1} paths, too many to list; "
-            "use fewer steps, or sample the paths."
-        )
+    check_listing(branches, lattice.steps)
     nodes, probabilities = [_root(lattice, 1)], np.ones(1)
     for n in range(lattice.steps - 1):
         children, chances = lattice.tree.branches(n)
@@ -87,24 +81,10 @@ def all_paths(lattice: Lattice) -> Paths:
     return _along(lattice, nodes, probabilities)
 
 
-def _require_pairs(paths: int, antithetic: bool) -> None:
-    if _checks.flag("antithetic", antithetic) and paths % 2:
-        raise InputError(f"Antithetic paths come in pairs; use {paths + 1}, not {paths}.")
-
-
-def _require_rule(rule: Rule) -> None:
-    _checks.method("rule", rule, "__call__", "a function of the past, a PassThrough or a DeferredAnnuity")
-
-
 def sample_paths(lattice: Lattice, paths: int, seed: Any, antithetic: bool = False) -> Paths:
     """Paths drawn with their risk-neutral probabilities. If `antithetic`, the second half mirrors the first."""
     paths, steps = count("paths", paths), require_lattice(lattice).steps
-    if paths * (steps + 2) > MAX_SAMPLED_CELLS:
-        raise InputError(
-            f"{paths:,} paths of {steps:,} steps need over 3 GB; draw {MAX_SAMPLED_CELLS // (steps + 2):,} or "
-            "fewer at a time, or use Sampled, which values any number in batches."
-        )
-    _require_pairs(paths, antithetic)
+    check_sample(paths, steps, antithetic)
     rng = _checks.generator(seed)
     nodes = [_root(lattice, paths)]
     for n in range(lattice.steps - 1):
@@ -118,7 +98,7 @@ def sample_paths(lattice: Lattice, paths: int, seed: Any, antithetic: bool = Fal
 
 def project(rule: Rule, paths: Paths) -> Array:
     """The rule's payments at times dt, 2dt, …: a row a path. Later rates are not in memory that it can reach."""
-    _require_rule(rule)
+    require_rule(rule)
     if not isinstance(paths, Paths):
         raise _checks.wrong_type("paths", paths, "the result of all_paths or sample_paths")
     size, steps = paths.rates.shape
@@ -161,10 +141,7 @@ class Sampled:
     control: bool = True
 
     def __post_init__(self) -> None:
-        _require_rule(self.rule)
-        _require_pairs(count("paths", self.paths, at_least=8), self.antithetic)
-        count("seed", self.seed, at_least=0)
-        _checks.flag("control", self.control)
+        check_sampled(self)
 
     def estimate(self, lattice: Lattice, spread: float = 0.0) -> Estimate:
         """The value and its standard error."""

@@ -4,8 +4,8 @@ import pytest
 from scipy.optimize import linprog
 
 import alm_helpers as alm
-from alm_helpers.immunization.backtest import ratios
-from alm_helpers.immunization.backtest_strategies import STRATEGIES
+from alm_helpers.book.backtest_choices import STRATEGIES
+from alm_helpers.immunization.backtesting import ratios
 
 CLAIMS, ZEROS = pd.Series(np.arange(1.0, 11), range(1, 11)), np.array([1.0, 2, 5, 10])
 

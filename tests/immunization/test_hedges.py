@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import alm_helpers as alm
-from alm_helpers.immunization.hedging_model import FASTEST, hedging_model
+from alm_helpers.book.hedging_model import FASTEST, hedging_model
 from alm_helpers.rates import moves
 
 CLAIMS, ZEROS = pd.Series(1e6, np.arange(1.0, 16)), [0, 1, 2, 5, 10, 20]

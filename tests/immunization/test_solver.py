@@ -6,9 +6,10 @@ import pulp
 import pytest
 
 import alm_helpers as alm
+from alm_helpers._drivers import highs
 from alm_helpers.immunization import solver as solver_module
 from alm_helpers.immunization.program import Constraints, Program
-from alm_helpers.immunization.solver import cbc, highs, solve
+from alm_helpers.immunization.solver import cbc, solve
 
 
 def test_all_digits_come_back(solver):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
+from alm_helpers._calendar import date_at, years_from
 from alm_helpers._holidays import business_days
-from alm_helpers.valuation.calendar import date_at, years_from
 
 DAYS = np.arange("2023-01-01", "2102-01-01", dtype="datetime64[D]")
 

@@ -198,4 +198,6 @@ def test_a_wrong_argument_to_a_program_is_named(name):
 
 def test_no_public_name_is_left_out():
     folders = {name: getattr(alm, name).__module__.split(".")[1] for name in alm.__all__}
-    assert {name for name, folder in folders.items() if folder in ("rates", "valuation")} <= set(CALLS)
+    assert {name for name, folder in folders.items() if folder in ("rates", "valuation", "_checks")} <= set(
+        CALLS
+    )

@@ -21,6 +21,7 @@ TOPICS = {
     "book": "Your own book",
     "errors": "Errors",
 }
+LISTED_UNDER = {"_checks": "rates", "_drivers": "immunization"}  # public names that live in a private folder
 # What the public functions return.
 RESULTS = [
     "rates.estimation.Fit",
@@ -32,7 +33,7 @@ RESULTS = [
     "valuation.paths.Estimate",
     "immunization.portfolio.Plan",
     "immunization.state_claims.Hedge",
-    "immunization.backtest.Backtest",
+    "book.backtest.Backtest",
     "book.result.Result",
 ]
 
@@ -70,9 +71,13 @@ def api_page() -> str:
         "   :no-inherited-members:",
         "",
     ]
+    names: dict[str, list[str]] = {topic: [] for topic in TOPICS}
+    for name in alm.__all__:
+        folder = getattr(alm, name).__module__.split(".")[1]
+        names[LISTED_UNDER.get(folder, folder)].append(name)
     for topic, title in TOPICS.items():
         lines += [title, "-" * len(title), ""]
-        for name in (name for name in alm.__all__ if getattr(alm, name).__module__.split(".")[1] == topic):
+        for name in names[topic]:
             kind = "class" if isinstance(getattr(alm, name), type) else "function"
             lines.append(f".. auto{kind}:: alm_helpers.{name}")
         lines += [f".. autoclass:: alm_helpers.{name}()" for name in RESULTS if name.startswith(topic)] + [""]

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..._calendar import DAY, join, split
 from ..._checks import Array
 from ..._holidays import next_open
-from ...valuation.calendar import DAY, join, split
 from ...valuation.schedule import coupon_date
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..._calendar import DAY
 from ..._checks import Array
-from ...valuation.calendar import DAY
 from ...valuation.schedule import coupon_date
 from .accrual import Accrual, Dated, accrue, earned, next_coupon
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._calendar import DAY, years_from
 from ..._checks import Array, warn
-from ...valuation.calendar import DAY, years_from
 from ...valuation.schedule import accrued_share, coupons_left
 from .accrual import Accrual, Dated, accrue, on_schedule
 from .layout import Layout

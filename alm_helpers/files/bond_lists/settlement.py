@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ..._calendar import DAY
 from ..._checks import Array, warn
 from ..._holidays import business_days
 from ...errors import InputError
-from ...valuation.calendar import DAY
 from ..dates import as_date
 from ..table import Table
 from .accrual import Accrual, Dated, accrue

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...valuation.calendar import DAY
+from ..._calendar import DAY
 from .. import timing
 from ..cells import is_date, is_number
 from . import kinds, spellings

@@ -61,7 +61,7 @@ class Solver:
         if name == "cbc":
             from .cbc import solve as run
         else:
-            from .highs import Session
+            from ..._drivers.highs import Session
 
             run = Session(program.simplex).solve
         return lambda lp: run(lp, self._seconds_left())
@@ -79,7 +79,7 @@ def solve(program: Program, solver: str = "auto", time_limit: float | None = Non
 
 
 def _cbc_path() -> str | None:
-    from .cbc import path  # PuLP is slow to import, and not every caller needs it
+    from ..._drivers.cbc import path  # PuLP is slow to import, and not every caller needs it
 
     return path()
 

@@ -1,14 +1,9 @@
 """CBC, called through PuLP: the solver of the papers' programs."""
 
-import os
-import tempfile
-from functools import cache
-from typing import Any
-
 import numpy as np
 import pulp
 
-from ...errors import SolverError
+from ..._drivers.cbc import run
 from .scaling import Answer, Scaled
 
 
@@ -34,31 +29,7 @@ def solve(lp: Scaled, seconds: float) -> Answer | None:
             problem += total <= high
             rows.append(i)
 
-    if not _run(problem, seconds):
+    if not run(problem, seconds):
         return None
     duals = np.bincount(rows, [row.pi or 0.0 for row in problem.constraints()], lp.row_lower.size)
     return np.array([variable.varValue or 0.0 for variable in x]), duals.astype(float)
-
-
-@cache
-def path() -> str | None:
-    """The CBC that PuLP 3 bundles, or else the one that PuLP finds."""
-    bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
-    commands = (pulp.COIN_CMD(path=candidate) for candidate in (bundled, None))
-    return next((command.path for command in commands if command.available()), None)
-
-
-def _run(problem: Any, seconds: float) -> bool:
-    """Whether CBC found an optimum. It exchanges files with PuLP, whose paths must hold no space."""
-    command = pulp.COIN_CMD(path=path(), mip=False, msg=False, timeLimit=seconds)
-    places = (tempfile.gettempdir(), "/tmp", os.curdir)
-    place = next((p for p in places if p.split() == [p] and os.access(p, os.W_OK)), os.curdir)
-    try:
-        with tempfile.TemporaryDirectory(dir=place) as folder:
-            command.tmpDir = os.path.join(place, os.path.basename(folder))
-            outcome = problem.solve(command)
-    except (pulp.PulpSolverError, OSError) as error:
-        raise SolverError(f"it could not be run ({error})") from error
-    # PuLP 4 returns statistics. PuLP 3 calls a timed-out solve optimal, and only sol_status tells them apart.
-    status = int(outcome.status if hasattr(outcome, "status") else problem.sol_status)
-    return status == 1

@@ -84,10 +84,7 @@ def _refined(lp: Scaled, backend: Backend) -> Answer | None:
         reach, activity = 1e-6 * ZOOM * max(abs(x).max(), SIZE), lp.matrix @ x
         bounds = np.maximum((lp.lower - x) * ZOOM, -reach), np.minimum((lp.upper - x) * ZOOM, reach)
         for room in (0, *ROOM[:3]):
-            rows = (
-                (lp.row_lower - activity - room * SIZE) * ZOOM,
-                (lp.row_upper - activity + room * SIZE) * ZOOM,
-            )
-            if error := backend(Scaled(lp.cost, lp.matrix, *rows, *bounds)):
+            below, above = lp.row_lower - activity - room * SIZE, lp.row_upper - activity + room * SIZE
+            if error := backend(Scaled(lp.cost, lp.matrix, below * ZOOM, above * ZOOM, *bounds)):
                 return np.clip(x + error[0] / ZOOM, lp.lower, lp.upper), duals
     return x, duals

@@ -78,8 +78,5 @@ def scale(program: Program) -> tuple[Scaled, Array, float]:
     limits = -pushes[np.isfinite(pushes) & (pushes < 0)]
     unit = float(power_of_two(pushes.max() if pushes.max() > 0 or not limits.size else limits.min())) / SIZE
     cost = scale_cost(-program.objective if program.maximize else program.objective)
-    return (
-        Scaled(cost, matrix, row_lower / unit, row_upper / unit, lower / unit, upper / unit),
-        row_size,
-        unit,
-    )
+    bounds = (each / unit for each in (row_lower, row_upper, lower, upper))
+    return Scaled(cost, matrix, *bounds), row_size, unit

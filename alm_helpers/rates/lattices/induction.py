@@ -8,7 +8,7 @@ column for each curve if there are several.
 import numpy as np
 
 from ..._checks import Array
-from ...errors import InputError
+from ..._checks.lattices import no_fit, no_yield_fit, positive_forwards
 from .lattice import Nodes
 from .trees import Binomial, Tree, start
 
@@ -18,24 +18,6 @@ ITERATIONS = 100
 def as_column(values: Array, prices: Array) -> Array:
     """A value for each node, shaped to broadcast over the curves of `prices`."""
     return values if prices.ndim == 1 else values[:, None]
-
-
-def positive_forwards(prices: Array, dt: float, model: str) -> Array:
-    """Each period's forward rate times dt."""
-    forwards = np.log(prices[:-1] / prices[1:])
-    lowest = forwards.reshape(len(forwards), -1).min(axis=1)
-    if (lowest <= 0).any():
-        n = int(np.argmax(lowest <= 0))
-        raise InputError(
-            f"The forward rate in period {n + 1} (years {n * dt:g} to {(n + 1) * dt:g}) is {lowest[n] / dt:.2%}, "
-            f"and {model} cannot fit a zero or negative forward rate. Use a Ho–Lee or Hull–White lattice "
-            "(ho_lee_lattice, hull_white_lattice); or, if this is a shifted curve, a smaller shift."
-        )
-    return forwards
-
-
-def no_fit(model: str, n: int) -> InputError:
-    return InputError(f"{model} cannot fit period {n + 1} at this volatility; lower it, or use fewer steps.")
 
 
 def normal(prices: Array, tree: Tree, spacing: float, dt: float, model: str) -> Nodes:
@@ -77,11 +59,7 @@ def by_yield_volatility(prices: Array, volatility: Array, dt: float, model: str)
             done = abs(miss / targets).max() < 1e-13
             level, spacing = (level, spacing) + change / max(1, abs(change[0]) + abs(change[1]) * np.sqrt(n))
         if not done or spacing < -1e-9:
-            raise InputError(
-                f"No {model} lattice gives the {(n + 1) * dt:g}-year zero a yield volatility of "
-                f"{volatility[n - 1]:.2%} (period {n + 1}). Yield volatilities must fall with maturity, but "
-                "not too fast; change them, use fewer steps, or give short_vol instead."
-            )
+            raise no_yield_fit(model, n, dt, volatility[n - 1])
         fitted.append(accruals)
         seen = tree.forward(seen * discounts[:, None])
     return [1 / (1 + accruals) for accruals in fitted], lambda n: fitted[n] / dt

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from ... import _checks
 from ..._checks import Array
-from ..._model_checks import check_reaches
-from ..curve import Curve, Shift, shift_discount
+from ..._checks.curves import shift_at
+from ..curve import Curve, Shift
 from .trees import Tree, start
 
 # Each step's discount factors; and a function that gives a step's rates, which bonds never need.
@@ -92,13 +92,6 @@ class Lattice:
         """One lattice with a column for each shifted curve: far faster than fitting them one by one."""
         return self.refit(_Stack(self.curve, shifts))
 
-    def _check_reaches(self, time: float, what: str) -> None:
-        check_reaches(self.steps, self.dt, time, what)
-
-
-def require_lattice(lattice: Any) -> Lattice:
-    return _checks.method("lattice", lattice, "refit", "a lattice, such as bdt_lattice fits to a curve")
-
 
 @dataclass(frozen=True)
 class _Stack:
@@ -107,4 +100,5 @@ class _Stack:
 
     def discount(self, t: ArrayLike) -> Array:
         t = np.asarray(t)
-        return self.base.discount(t)[..., None] * np.stack([shift_discount(by, t) for by in self.shifts], -1)
+        factors = np.stack([np.exp(-shift_at(by, t) * t) for by in self.shifts], -1)
+        return self.base.discount(t)[..., None] * factors

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..._checks import Array
-from .induction import ITERATIONS, as_column, no_fit, positive_forwards
+from ..._checks.lattices import no_fit, positive_forwards
+from .induction import ITERATIONS, as_column
 from .lattice import Nodes
 from .trees import Binomial, Tree, start
 

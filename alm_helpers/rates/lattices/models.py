@@ -5,9 +5,14 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._checks import Array, number, plausible
-from ..._model_checks import check_grid, check_volatility
-from ...errors import InputError
+from ..._checks import Array, number
+from ..._checks.lattices import (
+    bdt_volatility,
+    check_grid,
+    check_volatility,
+    normal_volatility,
+    positive_forwards,
+)
 from ..curve import Curve
 from . import induction, lognormal
 from .lattice import Lattice, Nodes
@@ -31,19 +36,10 @@ def bdt_lattice(
     """
     steps, dt = check_grid(steps, dt)
     model, tree = "Black–Derman–Toy", Binomial()
-    if (yield_vol is None) == (short_vol is None):
-        raise InputError("Give exactly one of yield_vol and short_vol.")
-    name, value = ("short_vol", short_vol) if yield_vol is None else ("yield_vol", yield_vol)
-    volatility = check_volatility(name, value)
-    if volatility.ndim and volatility.shape != (steps - 1,):
-        raise InputError(
-            f"{name} has {volatility.size} entries; give one number, or {steps - 1} for {steps} steps "
-            "(the first period's rate is known)."
-        )
-    volatility = np.full(steps - 1, volatility)
+    volatility = bdt_volatility(yield_vol, short_vol, steps)
 
     def fit(prices: Array) -> Nodes:
-        if name == "yield_vol":
+        if yield_vol is not None:
             return induction.by_yield_volatility(prices, volatility, dt, model)
         return lognormal.black_derman_toy(prices, volatility * np.sqrt(dt), dt, model)
 
@@ -56,9 +52,8 @@ def black_karasinski_lattice(curve: Curve, steps: int, dt: float = 1.0, *, a: fl
     model, tree = "Black–Karasinski", Trinomial(number("a", a, at_least=0), dt, steps)
     spacing = number("sigma", check_volatility("sigma", sigma)) * np.sqrt(dt)
     fit = partial(lognormal.black_karasinski, tree=tree, spacing=spacing, dt=dt, model=model)
-    return Lattice(
-        model, curve, steps, dt, tree, fit, partial(induction.positive_forwards, dt=dt, model=model)
-    )
+    check = partial(positive_forwards, dt=dt, model=model)
+    return Lattice(model, curve, steps, dt, tree, fit, check)
 
 
 def ho_lee_lattice(curve: Curve, steps: int, dt: float = 1.0, *, sigma: float) -> Lattice:
@@ -74,9 +69,6 @@ def hull_white_lattice(curve: Curve, steps: int, dt: float = 1.0, *, a: float, s
 
 
 def _normal_lattice(model: str, curve: Curve, steps: int, dt: float, tree: Tree, sigma: float) -> Lattice:
-    sigma = number("sigma", check_volatility("sigma", sigma))
-    plausible(
-        2 * sigma, f"sigma is {sigma:g}, but in {model} it is a move in the rate: write one point as 0.01."
-    )
-    fit = partial(induction.normal, tree=tree, spacing=sigma * np.sqrt(dt), dt=dt, model=model)
+    spacing = normal_volatility(sigma, model) * np.sqrt(dt)
+    fit = partial(induction.normal, tree=tree, spacing=spacing, dt=dt, model=model)
     return Lattice(model, curve, steps, dt, tree, fit)

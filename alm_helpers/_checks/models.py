@@ -1,14 +1,17 @@
-"""Checks of a model's parameters and of its fit, kept apart so that the models read like their equations."""
+"""Checks of a short-rate model's parameters, and of its fit."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from ._checks import Array, count, finite, plausible, term, warn
-from .errors import InputError
+from ..errors import InputError
+from . import Array, choice, count, plausible, warn
 
-MAX_STEPS = 5_000  # a binomial lattice of this depth takes 100 MB
+NO_POSITIVE_MEAN = (
+    "The history falls toward zero with no positive long-run mean; fit Vasicek, or a longer one."
+)
 
 
 def check_shapes(values: Mapping[str, Any]) -> None:
@@ -59,30 +62,27 @@ def doubt_mean(a: float, b: float, rates: Array) -> None:
         )
 
 
-def check_grid(steps: Any, dt: Any) -> tuple[int, float]:
-    """A lattice's number of steps, and their length in years."""
-    steps, dt = count("steps", steps), term("dt", dt)
-    if steps > MAX_STEPS:
-        raise InputError(f"A lattice may have {MAX_STEPS:,} steps, not {steps:,}; use a longer dt.")
-    if steps * dt > 1000:
-        raise InputError(
-            f"{steps} steps of dt = {dt:g} run for over 1,000 years; dt is in years, such as 1/12."
-        )
-    return steps, dt
+def free_parameters(free: Any, names: Sequence[str], times: int) -> list[str]:
+    """Which of a model's parameters are fitted to a curve at that many `times`."""
+    free = list(free) if pd.api.types.is_list_like(free) else [str(free)]
+    if not free or not all(isinstance(name, str) and name in names for name in free) or times < len(free):
+        raise InputError(f"Free some of {', '.join(names)}, and give at least as many times.")
+    return free
 
 
-def check_volatility(name: str, value: Any) -> Array:
-    """A lattice's volatility, or one for each step."""
-    volatility = finite(name, value, at_least=0)
-    if (volatility > 2).any():
-        raise InputError(f"{name} is {volatility.max():g}, over 200% a year; write 20% as 0.20.")
-    return volatility
+def check_ckls(model: Any) -> None:
+    """What CKLS asks beyond the other models."""
+    if np.any((model.p >= 0.5) & (np.minimum(model.r, model.b) < 0)):
+        raise InputError("With p of ½ or more the rate cannot be negative; raise r and b, or lower p.")
+    choice("method", model.method, ("pde", "simulation"))
+    count("paths", model.paths, at_least=2)
+    count("steps_per_year", model.steps_per_year)
+    if model.seed is not None:
+        count("seed", model.seed, at_least=0)
 
 
-def check_reaches(steps: int, dt: float, time: float, what: str) -> None:
-    """Refuse an instrument that outlives the lattice."""
-    if time > steps * dt + 1e-9:
-        raise InputError(
-            f"{what} runs for {time:g} years, but the lattice ends at {steps * dt:g}; "
-            f"fit it with steps={int(np.ceil(time / dt - 1e-9))}."
-        )
+def no_reversion(a: float) -> InputError:
+    return InputError(
+        f"The history shows no mean reversion (the speed a comes out at {a:.3g}), so it has no long-run mean. "
+        "Use a longer history, one in which rates both rise and fall."
+    )

@@ -1,4 +1,7 @@
-"""Argument checks shared by the whole package, so that every error reads alike."""
+"""Checks of what users pass in, kept apart so that the mathematics reads like its equations.
+
+This file has those that the whole package shares, so that every error reads alike. The others have a subject each.
+"""
 
 import numbers
 import sys
@@ -11,7 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .errors import InputError, InputWarning
+from ..errors import InputError, InputWarning
 
 Array = NDArray[np.float64]
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ._checks import Array, count, finite, years
-from .errors import InputError
+from ..errors import InputError
+from . import Array, count, finite, years
 
 DATED = (
     "valuation_date",

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import alm_helpers as alm
-from alm_helpers.valuation.mispricing import far_from_curve
+from alm_helpers.book.universe import far_from_curve
 
 CURVE = alm.ZeroCurve([1, 30], [0.03, 0.045])
 CLAIMS = pd.Series(100.0, [1, 2, 3])

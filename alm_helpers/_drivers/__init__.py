@@ -1,0 +1,1 @@
+"""The glue between `immunization.solver` and other people's programs: their options, files and versions."""
