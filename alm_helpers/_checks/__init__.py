@@ -125,8 +125,7 @@ def rates(name: str, values: Any, *, at_least: float | None = None, above: float
 
 def rate(name: str, value: Any, *, at_least: float | None = None, above: float | None = None) -> float:
     """`value` as one rate, spread or shift."""
-    value = number(name, value, at_least=at_least, above=above)
-    return value if abs(value) < 1 else float(rates(name, value))
+    return float(rates(name, number(name, value, at_least=at_least, above=above)))
 
 
 def share(name: str, values: Any, *, at_least: float = 0) -> Array:
@@ -181,8 +180,7 @@ def years(name: str, values: Any, *, above: float | None = None, limits: bool = 
 
 def term(name: str, value: Any) -> float:
     """`value` as one positive number of years."""
-    value = number(name, value, above=0)
-    return value if value <= 1000 else float(years(name, value))
+    return float(years(name, number(name, value, above=0)))
 
 
 def curve(name: str, value: Any) -> Any:

@@ -1,11 +1,14 @@
 """Checks of a lattice's grid and volatility, and the errors of a fit that fails."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..errors import InputError
 from . import Array, count, finite, method, number, plausible, term
+
+if TYPE_CHECKING:
+    from ..rates.lattices import Lattice
 
 MAX_STEPS = 5_000  # a binomial lattice of this depth takes 100 MB
 
@@ -88,5 +91,5 @@ def no_yield_fit(model: str, n: int, dt: float, volatility: float) -> InputError
     )
 
 
-def require_lattice(lattice: Any) -> Any:
+def require_lattice(lattice: Any) -> "Lattice":
     return method("lattice", lattice, "refit", "a lattice, such as bdt_lattice fits to a curve")

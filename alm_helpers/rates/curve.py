@@ -54,6 +54,11 @@ class ZeroCurve:
         return np.exp(np.interp(t, knots, logs) + last_slope * np.maximum(t - knots[-1], 0))
 
 
+def shift_discount(by: Shift, t: Array) -> Array:
+    """e^(−shift·t), the factor by which a shift of the zero rates changes P(t)."""
+    return np.exp(-shift_at(by, t) * t)
+
+
 @dataclass(frozen=True)
 class _ShiftedCurve:
     base: Curve
@@ -61,7 +66,7 @@ class _ShiftedCurve:
 
     def discount(self, t: ArrayLike) -> Array:
         t = years("time", t, limits=True)
-        return self.base.discount(t) * np.exp(-shift_at(self.shift, t) * t)
+        return self.base.discount(t) * shift_discount(self.shift, t)
 
 
 def zero_rates(curve: Curve, t: ArrayLike) -> Array:

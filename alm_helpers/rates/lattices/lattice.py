@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 
 from ... import _checks
 from ..._checks import Array
-from ..._checks.curves import shift_at
-from ..curve import Curve, Shift
+from ..curve import Curve, Shift, shift_discount
 from .trees import Tree, start
 
 # Each step's discount factors; and a function that gives a step's rates, which bonds never need.
@@ -100,5 +99,4 @@ class _Stack:
 
     def discount(self, t: ArrayLike) -> Array:
         t = np.asarray(t)
-        factors = np.stack([np.exp(-shift_at(by, t) * t) for by in self.shifts], -1)
-        return self.base.discount(t)[..., None] * factors
+        return self.base.discount(t)[..., None] * np.stack([shift_discount(by, t) for by in self.shifts], -1)
